@@ -1,0 +1,1 @@
+"""The outside world: audio files, the pyo server and MIDI ports. Internal: programs import `voxscore`."""

@@ -1,0 +1,1 @@
+"""Sing, and get the notes that you meant."""

@@ -1,0 +1,1 @@
+"""Presets and the folder that holds them. Internal: programs import `voxscore`."""

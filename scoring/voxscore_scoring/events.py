@@ -1,0 +1,29 @@
+"""What the live engine sends."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+
+@dataclass(frozen=True, slots=True)
+class NoteOn:
+    """Start a note. `emitted_s` is how much audio the engine had taken in when it decided to."""
+
+    emitted_s: float
+    midi: int
+    velocity: int
+    onset_s: float
+    sung_pitch: float
+    confidence: float
+
+
+@dataclass(frozen=True, slots=True)
+class NoteOff:
+    """End the sounding note. `sung_pitch` is now measured over the whole of it."""
+
+    emitted_s: float
+    midi: int
+    offset_s: float
+    sung_pitch: float
+
+
+Event: TypeAlias = NoteOn | NoteOff

@@ -1,0 +1,1 @@
+"""Notes in beats to an engraved score."""

@@ -1,0 +1,1 @@
+"""Frames to notes as they were sung."""

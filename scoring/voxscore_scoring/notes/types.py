@@ -1,0 +1,37 @@
+"""What a segmenter hands on."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, slots=True)
+class SungNote:
+    """A note as performed. `contour` is its pitch in each voiced 10 ms frame."""
+
+    onset_s: float
+    offset_s: float
+    pitch: float
+    level_db: float = -20.0
+    contour: tuple[float, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class NoteStart:
+    """A note has begun, as known at `heard_s`.
+
+    The voice may still be on its way, so `pitch` is where it is expected to land, give or take
+    `spread` semitones.
+    """
+
+    heard_s: float
+    onset_s: float
+    pitch: float
+    spread: float
+    level_db: float
+
+
+@dataclass(frozen=True, slots=True)
+class NoteEnd:
+    """The note that last began is over, as known at `heard_s`."""
+
+    heard_s: float
+    note: SungNote

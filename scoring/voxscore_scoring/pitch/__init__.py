@@ -1,0 +1,1 @@
+"""Audio to frames: pitch, level and spectrum every 10 ms."""

@@ -1,0 +1,1 @@
+"""Notes in seconds to notes in beats."""
