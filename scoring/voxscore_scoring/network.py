@@ -1,0 +1,117 @@
+"""Runs the shipped networks, which are plain arrays in `models/`.
+
+Rows go through one at a time, in a fixed order of operations. That is what makes the live path
+give identical numbers for any block size, which a BLAS or ONNX call does not promise.
+"""
+
+from functools import cache
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from voxscore_scoring.compiled import compiled
+from voxscore_scoring.units import Floats
+
+MODELS = Path(__file__).parent / "models"
+Weights: TypeAlias = dict[str, Floats]
+
+
+@cache
+def load_weights(name: str) -> Weights:
+    with np.load(MODELS / f"{name}.npz") as file:
+        return {key: np.ascontiguousarray(file[key], np.float32) for key in file.files}
+
+
+@compiled
+def _add_product(total: Floats, row: Floats, weights: Floats) -> None:
+    """total += row @ weights, four inputs to a pass."""
+    whole = len(row) // 4 * 4
+    for i in range(0, whole, 4):
+        a, b, c, d = row[i], row[i + 1], row[i + 2], row[i + 3]
+        for j in range(len(total)):
+            total[j] += (
+                a * weights[i, j] + b * weights[i + 1, j] + c * weights[i + 2, j] + d * weights[i + 3, j]
+            )
+    for i in range(whole, len(row)):
+        for j in range(len(total)):
+            total[j] += row[i] * weights[i, j]
+
+
+@compiled
+def _affine(rows: Floats, weights: Floats, bias: Floats) -> Floats:
+    out = np.empty((len(rows), len(bias)), np.float32)
+    for t in range(len(rows)):
+        for j in range(len(bias)):
+            out[t, j] = bias[j]
+        _add_product(out[t], rows[t], weights)
+    return out
+
+
+def dense(rows: Floats, weights: Weights, layer: str) -> Floats:
+    return _affine(rows, weights[f"{layer}.weight"], weights[f"{layer}.bias"])
+
+
+def relu(values: Floats) -> Floats:
+    return np.maximum(values, 0, out=values)
+
+
+def sigmoid(values: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(0.5 * values)
+
+
+def softmax(values: Floats) -> Floats:
+    shares = np.exp(values - values.max(axis=-1, keepdims=True))
+    return shares / shares.sum(axis=-1, keepdims=True)
+
+
+@compiled
+def _tanh(values: Floats) -> None:
+    """In place, by Lambert's continued fraction, which vectorises. Within 1e-4 of the truth."""
+    f = np.float32
+    for i in range(len(values)):
+        x = min(max(values[i], f(-4.97)), f(4.97))
+        xx = x * x
+        above = x * (f(135135) + xx * (f(17325) + xx * (f(378) + xx)))
+        values[i] = above / (f(135135) + xx * (f(62370) + xx * (f(3150) + xx * f(28))))
+
+
+@compiled
+def recur(gates: Floats, feedback: Floats, state: Floats) -> Floats:
+    """Run an LSTM over rows that are already projected to its gates (input, forget, cell, output).
+
+    `state` holds the output and the cell, and is carried on. `gates` is used up. The weights of
+    the three sigmoid gates are stored halved, because sigmoid(x) = (1 + tanh(x / 2)) / 2.
+    """
+    hidden, cell, size = state[0], state[1], state.shape[1]
+    half = np.float32(0.5)
+    out = np.empty((len(gates), size), np.float32)
+    for t in range(len(gates)):
+        row = gates[t]
+        _add_product(row, hidden, feedback)
+        _tanh(row)
+        enter, keep, fresh, show = row[:size], row[size:], row[2 * size :], row[3 * size :]
+        for j in range(size):
+            cell[j] = (half + half * keep[j]) * cell[j] + (half + half * enter[j]) * fresh[j]
+            hidden[j] = cell[j]
+        _tanh(hidden)
+        for j in range(size):
+            hidden[j] *= half + half * show[j]
+            out[t, j] = hidden[j]
+    return out
+
+
+def fresh_state(weights: Weights, layer: str) -> Floats:
+    return np.zeros((2, len(weights[f"{layer}.feedback"])), np.float32)
+
+
+def lstm(rows: Floats, weights: Weights, layer: str, state: Floats) -> Floats:
+    return recur(dense(rows, weights, layer), weights[f"{layer}.feedback"], state)
+
+
+def lstm_both_ways(rows: Floats, weights: Weights, layer: str) -> Floats:
+    def run(way: str, ordered: Floats) -> Floats:
+        gates = ordered @ weights[f"{way}.weight"] + weights[f"{way}.bias"]
+        return recur(gates, weights[f"{way}.feedback"], fresh_state(weights, way))
+
+    return np.hstack([run(layer, rows), run(f"{layer}.back", rows[::-1].copy())[::-1]])

@@ -1,0 +1,88 @@
+"""Audio blocks in, frames out."""
+
+import numpy as np
+
+from voxscore_scoring.compiled import compiled
+from voxscore_scoring.pitch.frames import BANDS, HOP, RATE, WINDOW, Frames, Tracker
+from voxscore_scoring.pitch.resample import Resampler
+from voxscore_scoring.pitch.spectrum import MelBands
+from voxscore_scoring.units import Floats
+
+_RUMBLE_HZ = 45
+_LOUDEST = 1e6
+_BATCH = 128  # frames analysed together: few enough to stay in the processor's cache
+
+
+@compiled
+def _finite(block: Floats) -> Floats:
+    """A copy with silence in place of NaN and infinity, which would poison every filter."""
+    out = np.zeros(len(block), np.float32)
+    for i in range(len(block)):
+        if abs(block[i]) < _LOUDEST:
+            out[i] = block[i]
+    return out
+
+
+@compiled
+def _remove_rumble(samples: Floats, state: Floats) -> None:
+    """A second-order Butterworth high-pass (state-variable form), in place."""
+    step = 2 * np.sin(np.pi * _RUMBLE_HZ / RATE)
+    low, band = state[0], state[1]
+    for i in range(len(samples)):
+        if np.isnan(low):
+            low = samples[i]
+        low += step * band
+        high = samples[i] - low - np.sqrt(2) * band
+        band += step * high
+        if abs(low) + abs(band) < 1e-12:  # denormal numbers are very slow
+            low = band = 0.0
+        samples[i] = high if abs(high) > 1e-10 else 0.0
+    state[0], state[1] = low, band
+
+
+class Framer:
+    """Cuts audio of any rate into overlapping windows at the analysis rate."""
+
+    def __init__(self, sample_rate: int) -> None:
+        self._sample_rate = sample_rate
+        self._resampler = Resampler(sample_rate)
+        self._rumble = np.array([np.nan, 0.0])
+        self._held: Floats = np.zeros(WINDOW - HOP, np.float32)
+
+    def heard_s(self, frame: int) -> float:
+        """How much audio it takes to complete a frame."""
+        return self._resampler.needs((frame + 1) * HOP) / self._sample_rate
+
+    def push(self, block: Floats) -> Floats:
+        fresh = self._resampler.push(_finite(np.array(block, np.float32)))
+        _remove_rumble(fresh, self._rumble)
+        samples = np.concatenate([self._held, fresh])
+        count = (len(samples) - WINDOW) // HOP + 1
+        self._held = samples[count * HOP :]
+        size = samples.itemsize
+        return np.ndarray((count, WINDOW), np.float32, samples, strides=(HOP * size, size))
+
+
+class FrontEnd:
+    def __init__(self, sample_rate: int, tracker: Tracker) -> None:
+        self._framer = Framer(sample_rate)
+        self._tracker = tracker
+        self._bands = MelBands()
+        self._tail = np.zeros(round(self.heard_s(0) * sample_rate), np.float32)
+        nothing = np.zeros(0, np.float32)
+        self._no_frames = Frames(nothing, nothing, nothing, np.zeros((0, BANDS), np.float32))
+
+    def heard_s(self, frame: int) -> float:
+        return self._framer.heard_s(frame)
+
+    def push(self, block: Floats) -> Frames:
+        windows = self._framer.push(block)
+        batches = (windows[i : i + _BATCH] for i in range(0, len(windows), _BATCH))
+        parts = [Frames(*self._tracker.push(batch), *self._bands(batch)) for batch in batches]
+        if len(parts) > 1:
+            return Frames.join(parts)
+        return parts[0] if parts else self._no_frames
+
+    def flush(self) -> Frames:
+        """Complete the last frame with silence."""
+        return self.push(self._tail)

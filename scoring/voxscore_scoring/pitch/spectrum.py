@@ -1,0 +1,56 @@
+"""Spectra of the newest samples."""
+
+import numpy as np
+
+from voxscore_scoring.compiled import compiled
+from voxscore_scoring.pitch.frames import BANDS, RATE, SILENCE_DB
+from voxscore_scoring.units import Floats
+
+_BAND_WINDOW = 512
+
+
+def late_window(length: int, fall: int) -> Floats:
+    """A window that peaks `fall` samples before its end, so that it hears news early."""
+    rise = length - fall
+    window = np.concatenate([np.hanning(2 * rise)[:rise], np.hanning(2 * fall)[fall:]])
+    return (window / np.sqrt(length * np.sum(window**2) / 2)).astype(np.float32)
+
+
+def power_spectrum(windows: Floats, taper: Floats) -> Floats:
+    """With a taper from `late_window`, a row sums to the mean square of its samples."""
+    spectrum = np.fft.rfft(windows[:, -len(taper) :] * taper)
+    return spectrum.real**2 + spectrum.imag**2
+
+
+def decibels(power: Floats) -> Floats:
+    return np.float32(10 / np.log(10)) * np.log(power + np.float32(10 ** (SILENCE_DB / 10)))
+
+
+@compiled
+def _pool(power: Floats, place: Floats) -> Floats:
+    """Share each bin between its two nearest bands. The last column is the sum of all bins."""
+    out = np.zeros((len(power), BANDS + 1), np.float32)
+    for t in range(len(power)):
+        for k in range(len(place)):
+            above = int(place[k])
+            share = power[t, k] * (place[k] - np.float32(above))
+            if above < BANDS:
+                out[t, above] += share
+            if 0 < above <= BANDS:
+                out[t, above - 1] += power[t, k] - share
+        out[t, BANDS] = power[t].sum()
+    return out
+
+
+class MelBands:
+    """Level and triangular mel bands, from the last 32 ms."""
+
+    def __init__(self) -> None:
+        self._taper = late_window(_BAND_WINDOW, 112)
+        mel = np.log1p(np.fft.rfftfreq(_BAND_WINDOW, 1 / RATE) / 700)
+        low, high = np.log1p(40 / 700), np.log1p(7600 / 700)
+        self._place = np.maximum((BANDS + 1) * (mel - low) / (high - low), 0).astype(np.float32)
+
+    def __call__(self, windows: Floats) -> tuple[Floats, Floats]:
+        pooled = decibels(_pool(power_spectrum(windows, self._taper), self._place))
+        return pooled[:, BANDS].copy(), pooled[:, :BANDS].copy()
