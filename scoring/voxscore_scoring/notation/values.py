@@ -1,0 +1,83 @@
+"""Cut notes and rests into values that show the beat.
+
+A bar is a tree: it divides in two or three, and so does each part. A symbol is cut where its part of
+the tree divides, unless it fills that part or is a figure that musicians read more easily whole.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+from voxscore_scoring.notation.types import Bar, Span, Symbol
+from voxscore_scoring.rhythm.types import Meter
+
+_PLAIN = {Fraction(4, 2**halvings) for halvings in range(7)}
+_VALUES = _PLAIN | {value * Fraction(3, 2) for value in _PLAIN}
+# In quarters of a part: a dotted value before or after its complement, and short-long-short.
+_WHOLE_FIGURES = {(0, 3), (1, 4), (1, 3)}
+
+
+def show_the_beat(bar: Bar, meter: Meter) -> Bar:
+    """Give every symbol one note value, with at most one dot. Triplets come in whole groups."""
+    if len(bar) == 1 and bar[0].note is None and bar[0].span.length == meter.bar:
+        return bar
+    edges = {symbol.span.start for symbol in bar}
+    return [piece for symbol in bar for piece in _cut(symbol, Span(Fraction(0), meter.bar), meter, edges)]
+
+
+def _cut(symbol: Symbol, part: Span, meter: Meter, edges: set[Fraction]) -> Iterator[Symbol]:
+    if part.length < min(_PLAIN):
+        raise ValueError(f"{symbol.span} lies on no grid of plain values or triplets")
+    if symbol.triplet is None and _is_triplet(part, edges):
+        symbol = replace(symbol, triplet=part)
+    scale = Fraction(3, 2) if symbol.triplet else 1
+    parts = _divide(part, meter, symbol.triplet)
+    if symbol.span.length * scale in _VALUES and _reads_whole(symbol, part, parts, meter):
+        yield symbol
+        return
+    for inner in parts:
+        span = Span(max(symbol.span.start, inner.start), min(symbol.span.end, inner.end))
+        if span.length > 0:
+            yield from _cut(replace(symbol, span=span), inner, meter, edges)
+
+
+def _is_triplet(part: Span, edges: set[Fraction]) -> bool:
+    """Whether the symbols divide this part in three, and do not merely divide each half so."""
+    inside = {(edge - part.start) / part.length for edge in edges if part.start < edge < part.end}
+    if part.length not in _PLAIN or not any(edge.denominator % 3 == 0 for edge in inside):
+        return False
+    if all(edge.denominator == 3 for edge in inside):
+        return True
+    return part.length <= 1 and Fraction(1, 2) not in inside and all(6 % e.denominator == 0 for e in inside)
+
+
+def _divide(part: Span, meter: Meter, triplet: Span | None) -> list[Span]:
+    pulses = part.length / meter.pulse
+    if triplet:
+        shares = [1, 1, 1] if part == triplet else [1, 1]
+    elif pulses == 3 or (pulses == 1 and meter.compound):
+        shares = [1, 1, 1]
+    elif pulses > 4:  # Groups of two, of which one is stretched to three if the count is odd.
+        shares = [3] * (int(pulses) % 2) + [2] * (int(pulses) // 2 - int(pulses) % 2)
+    else:
+        shares = [1, 1]
+    cuts = [part.start + part.length * share / sum(shares) for share in accumulate(shares, initial=0)]
+    return [Span(start, end) for start, end in pairwise(cuts)]
+
+
+def _reads_whole(symbol: Symbol, part: Span, parts: list[Span], meter: Meter) -> bool:
+    span = symbol.span
+    if span == part:
+        return True
+    start, end = (span.start - part.start) / part.length, (span.end - part.start) / part.length
+    if len(parts) == 3 and parts[0].length == parts[1].length:
+        if symbol.note is None:
+            return (3 * start, 3 * end) == (0, 2) and (part.length <= meter.pulse or part == symbol.triplet)
+        dotted = parts[0].length in _PLAIN or part == symbol.triplet
+        return (6 * start, 6 * end) in {(0, 4), (2, 6)} | ({(0, 3), (2, 5)} if dotted else set())
+    if symbol.note is None or len(parts) != 2 or parts[0].length != parts[1].length:
+        return False
+    if meter.compound and part.length > meter.pulse:
+        return (4 * start, 4 * end) == (0, 3) and part.length == 4 * meter.pulse
+    return (4 * start, 4 * end) in _WHOLE_FIGURES
