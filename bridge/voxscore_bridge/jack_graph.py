@@ -1,0 +1,57 @@
+"""Looks at a running JACK server's ports, which pyo cannot do."""
+
+from dataclasses import dataclass
+from itertools import count
+
+from voxscore_bridge.routing import CLIENT_NAME, NO_INPUT, listed, matching
+from voxscore_scoring.errors import VoxscoreError
+
+
+@dataclass(frozen=True, slots=True)
+class JackGraph:
+    """`sources` are all the ports that give audio; `captures` are those of the sound card."""
+
+    sample_rate: int
+    block_size: int
+    sources: list[str]
+    captures: list[str]
+    clients: set[str]
+
+    def free_name(self) -> str:
+        """A client name for this instance, so that several can run side by side."""
+        names = (CLIENT_NAME if number == 1 else f"{CLIENT_NAME}-{number}" for number in count(1))
+        return next(name for name in names if name not in self.clients)
+
+    def source(self, wanted: str | None, channel: int) -> str | None:
+        """The port to listen to: the `channel`th that matches, or of the sound card."""
+        if wanted == NO_INPUT or (wanted is None and channel == 1 and not self.captures):
+            return None
+        ports = self.captures if wanted is None else matching(wanted, self.sources)
+        if wanted is not None and not ports:
+            raise VoxscoreError(f'no JACK source matches "{wanted}". Sources: {listed(self.sources)}.')
+        if channel > len(ports):
+            raise VoxscoreError(f"the input has no channel {channel}. Its channels: {listed(ports)}.")
+        return ports[channel - 1]
+
+
+def jack_graph() -> JackGraph | None:
+    """None if JACK is not installed or not running. Never starts a server."""
+    try:
+        import jack
+    except OSError:
+        return None
+    try:
+        client = jack.Client(f"{CLIENT_NAME}-probe", no_start_server=True)
+    except jack.JackError:
+        return None
+    try:
+        sources = client.get_ports(is_audio=True, is_output=True)
+        return JackGraph(
+            client.samplerate,
+            client.blocksize,
+            sources=[port.name for port in sources],
+            captures=[port.name for port in sources if port.is_physical],
+            clients={port.name.partition(":")[0] for port in client.get_ports()},
+        )
+    finally:
+        client.close()

@@ -1,0 +1,1 @@
+"""Live sessions, for whichever face shows them. Internal."""
