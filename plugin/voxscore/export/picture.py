@@ -69,6 +69,7 @@ def _pages(musicxml: bytes) -> list[str]:
 
 def _plain_tempo(page: str) -> str:
     """Write the tempo's note in Unicode, since many viewers ignore the embedded music font."""
+    page = re.sub("\ueca5\\s*\uecb7", "\ueca5\uecb7", page)
     for private, public in (("\ueca3", "\U0001d15e"), ("\ueca5", "♩"), ("\ueca7", "♪"), ("\uecb7", ".")):
         page = page.replace(private, public)
     page = re.sub(r"<style[^>]*>\s*@font-face.*?</style>", "", page, flags=re.DOTALL)

@@ -34,6 +34,8 @@ def musicxml(melody: Melody, score: ScoreSettings) -> bytes:
             element.set("id", "P1")
         elif element.tag in ("score-instrument", "midi-instrument"):
             element.set("id", "P1-I1")
+        elif element.tag in ("part-name", "part-abbreviation"):
+            element.set("print-object", "no")
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n"
 

@@ -9,11 +9,11 @@ _RELUCTANCE = {"treble": 0.0, "bass": 0.4, "treble8vb": 0.5}
 
 
 def choose_clef(pitches: Sequence[int]) -> str:
-    """The clef that keeps the notes nearest the staff. One ledger line is no trouble."""
+    """The clef that keeps the notes nearest the staff. Singers are used to two ledger lines below it."""
 
     def cost(name: str) -> float:
         low, high = _STAVES[name]
-        beyond = sum(max(low - 4 - midi, midi - high - 3, 0) for midi in pitches)
+        beyond = sum(max(low - 7 - midi, midi - high - 3, 0) for midi in pitches)
         return beyond / len(pitches) + _RELUCTANCE[name]
 
     return min(_STAVES, key=cost)

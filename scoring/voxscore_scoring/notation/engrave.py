@@ -40,7 +40,7 @@ def engrave(melody: Melody, *, key: Key | None = None) -> m21.stream.Score:
 def _tempo_mark(melody: Melody) -> m21.tempo.MetronomeMark:
     pulse = melody.meter.pulse
     mark = m21.tempo.MetronomeMark(number=round(melody.tempo / pulse), referent=m21.duration.Duration(pulse))
-    mark.placement = "above"
+    mark.placement = "above"  # type: ignore[assignment]
     return mark
 
 

@@ -18,8 +18,8 @@ def find_key(melody: Melody) -> Key:
     """
     time = [0.0] * 12
     for written in melody.notes:
-        time[written.midi % 12] += float(min(written.length, 2))
-    summary = stream.Stream([note.Note(60 + pc, quarterLength=t) for pc, t in enumerate(time) if t])
+        time[written.midi % 12] += min(float(written.length), 2.0)
+    summary = stream.Part([note.Note(60 + pc, quarterLength=t) for pc, t in enumerate(time) if t])
     best = analysis.discrete.AardenEssen().getSolution(summary)
 
     merit = {}

@@ -36,6 +36,15 @@ def _cut(symbol: Symbol, part: Span, meter: Meter, edges: set[Fraction]) -> Iter
     if symbol.span.length * scale in _VALUES and _reads_whole(symbol, part, parts, meter):
         yield symbol
         return
+    if symbol.note is not None and _in_thirds(parts):
+        for pair in (Span(part.start, parts[1].end), Span(parts[1].start, part.end)):
+            if (
+                symbol.span.start <= pair.start
+                and pair.end <= symbol.span.end
+                and pair.length * scale in _VALUES
+            ):
+                parts = [pair, parts[2]] if pair.start == part.start else [parts[0], pair]
+                break
     for inner in parts:
         span = Span(max(symbol.span.start, inner.start), min(symbol.span.end, inner.end))
         if span.length > 0:
@@ -66,12 +75,16 @@ def _divide(part: Span, meter: Meter, triplet: Span | None) -> list[Span]:
     return [Span(start, end) for start, end in pairwise(cuts)]
 
 
+def _in_thirds(parts: list[Span]) -> bool:
+    return len(parts) == 3 and parts[0].length == parts[1].length
+
+
 def _reads_whole(symbol: Symbol, part: Span, parts: list[Span], meter: Meter) -> bool:
     span = symbol.span
     if span == part:
         return True
     start, end = (span.start - part.start) / part.length, (span.end - part.start) / part.length
-    if len(parts) == 3 and parts[0].length == parts[1].length:
+    if _in_thirds(parts):
         if symbol.note is None:
             return (3 * start, 3 * end) == (0, 2) and (part.length <= meter.pulse or part == symbol.triplet)
         dotted = parts[0].length in _PLAIN or part == symbol.triplet

@@ -14,7 +14,7 @@ from voxscore_scoring.rhythm.types import Melody, Meter, WrittenNote
 
 _STEP = Fraction(1, 4)  # The grid: sixteenth notes.
 _TEMPOS = tuple(50 * 2 ** (i / 20) for i in range(38))
-_USUAL_TEMPO = 96.0
+_USUAL_TEMPO = 88.0
 _TEMPO_NOTES = 120  # The tempo is found from this many notes at the start, and followed from there.
 _JITTER_S = 0.03
 _RUBATO = 0.12  # How far an interval strays, as a share of its length.
@@ -61,7 +61,7 @@ def _find_tempo(intervals: Sequence[float], pulse: int) -> float:
         return _USUAL_TEMPO
 
     def cost(tempo: float) -> float:
-        leaning = (2 + 0.3 * len(intervals)) * math.log2(tempo / _USUAL_TEMPO) ** 2
+        leaning = (2 + len(intervals)) * math.log2(tempo / _USUAL_TEMPO) ** 2
         return _round_intervals(intervals, tempo, pulse)[1] + leaning
 
     return min(_TEMPOS, key=cost)
@@ -70,12 +70,15 @@ def _find_tempo(intervals: Sequence[float], pulse: int) -> float:
 def _round_intervals(intervals: Sequence[float], tempo: float, pulse: int) -> tuple[list[int], float]:
     """Return each interval in steps of the grid, and what that reading costs."""
     values, position, total, stretch = [], 0, 0.0, 0.0
-    for interval in intervals:
+    for interval, following in pairwise([*intervals, math.inf]):
         steps = interval / (_step_s(tempo) * math.exp(stretch))
         spread = math.hypot(_RUBATO, _JITTER_S / interval)
         near = range(max(int(steps) - pulse, 1), int(steps) + pulse + 1)
+        # A long note wants to start on the pulse.
+        syncopation = 1.5 * (following / _step_s(tempo) > 0.85 * pulse)
         cost, value = min(
-            (0.5 * (math.log(steps / v) / spread) ** 2 + _oddness(position, v, pulse), v) for v in near
+            (0.5 * (math.log(steps / v) / spread) ** 2 + _oddness(position, v, pulse, syncopation), v)
+            for v in near
         )
         if value <= 2 * pulse:  # Long notes hold breaths and pauses, which say little of the tempo.
             stretch = _MEMORY * stretch + _FOLLOWING * min(max(math.log(steps / value), -0.3), 0.3)
@@ -85,15 +88,15 @@ def _round_intervals(intervals: Sequence[float], tempo: float, pulse: int) -> tu
     return values, total
 
 
-def _oddness(start: int, value: int, pulse: int) -> float:
+def _oddness(start: int, value: int, pulse: int, syncopation: float) -> float:
     """The cost of ending off the pulse, which is higher if the note is tied over one to get there."""
     end = (start + value) % pulse
     if end == 0:
         return 0.0
     tied = start % pulse + value > pulse
     if end % 2:
-        return 6.0 if tied else 1.2
-    return 0.3 if not tied else 0.8 if start % pulse == 0 else 2.0
+        return 2 * syncopation + (6.0 if tied else 4.0 if pulse % 3 == 0 else 1.5)
+    return syncopation + (0.0 if not tied else 0.8 if start % pulse == 0 else 2.0)
 
 
 def _length(sung_s: float, interval_s: float, start: int, value: int, pulse: int) -> int:

@@ -1,0 +1,121 @@
+import io
+import random
+import subprocess
+import sys
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import pairwise
+
+import pytest
+from lxml import etree
+
+from tests import sheet_music
+from voxscore.export import scores
+from voxscore.score_settings import ScoreSettings
+from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.rhythm.types import Melody, Meter, WrittenNote
+
+METERS = ["4/4", "3/4", "2/4", "6/8", "2/2", "3/8", "9/8", "12/8", "5/4", "7/8", "6/4", "3/2"]
+TITLE = '<b>Ça & "ça"</b> 茉莉花'
+PLAIN = ScoreSettings()
+
+
+def random_melody(seed):
+    """Any rhythm of sixteenths and triplets, with rests and long notes that start and end anywhere."""
+    rng = random.Random(seed)
+    meter = Meter.parse(METERS[seed % len(METERS)])
+    pickup = rng.choice([0, 1]) * meter.pulse % meter.bar
+    grids = [1, 2, 4] if meter.unit == 8 or meter.compound else [1, 2, 3, 3, 4, 6]
+    edges = {Fraction(0), Fraction(25)}
+    for beat in range(24):
+        grid, density = rng.choice(grids), rng.choice([0, 0.4, 0.9])
+        edges |= {beat + Fraction(i, grid) for i in range(grid) if rng.random() < density}
+    low = rng.randrange(40, 70)
+    spans = [(a, b) for a, b in pairwise(sorted(edges)) if a == 0 or rng.random() < 0.7]
+    notes = tuple(WrittenNote(low + rng.randrange(14), a, b - a) for a, b in spans)
+    return Melody(notes, rng.uniform(50, 160), meter, pickup)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_any_rhythm_is_valid_in_full_bars_and_reads_back(seed):
+    melody = random_melody(seed)
+    assert sheet_music.read(scores.musicxml(melody, PLAIN)) == [
+        (n.midi, n.beat, n.length) for n in melody.notes
+    ]
+
+
+def test_musescore_plays_what_was_written(need, tmp_path):
+    melodies = {
+        tmp_path / f"{seed}.{'musicxml' if seed else 'mxl'}": random_melody(seed) for seed in range(24)
+    }
+    for path, melody in melodies.items():
+        path.write_bytes(getattr(scores, path.suffix[1:])(melody, ScoreSettings(title=TITLE)))
+    played = sheet_music.play(need(*sheet_music.MUSESCORE), list(melodies))
+    assert played == [[(n.midi, n.beat) for n in melody.notes] for melody in melodies.values()]
+
+
+@pytest.mark.parametrize("meter", METERS)
+def test_one_note_after_a_silent_bar(meter):
+    bar = Meter.parse(meter).bar
+    melody = Melody((WrittenNote(60, bar, 5 * bar),), meter=Meter.parse(meter))
+    assert sheet_music.read(scores.musicxml(melody, PLAIN)) == [(60, bar, 5 * bar)]
+
+
+@pytest.mark.parametrize(
+    ("title", "shown"), [(TITLE, TITLE), ("a\nb\x00\udce9", "a b\ufffd\ufffd"), (None, None)]
+)
+def test_the_title_stays_text_and_no_composer_is_made_up(title, shown):
+    root = etree.fromstring(scores.musicxml(random_melody(0), ScoreSettings(title=title)))
+    assert root.findtext("work/work-title") == shown
+    assert b"music21" not in etree.tostring(root).lower()
+
+
+@pytest.mark.parametrize(("meter", "mark"), [("4/4", "90"), ("6/8", "60"), ("2/2", "45")])
+def test_the_tempo_mark_counts_pulses(meter, mark):
+    root = etree.fromstring(scores.musicxml(Melody(random_melody(3).notes, 90, Meter.parse(meter)), PLAIN))
+    assert root.findtext(".//per-minute") == mark
+    assert float(root.find(".//sound").get("tempo")) == 90
+
+
+def test_mxl_holds_the_same_score():
+    archive = zipfile.ZipFile(io.BytesIO(scores.mxl(random_melody(0), PLAIN)))
+    assert archive.namelist()[0] == "mimetype"
+    path = etree.fromstring(archive.read("META-INF/container.xml")).find(".//rootfile").get("full-path")
+    assert archive.read(path) == scores.musicxml(random_melody(0), PLAIN)
+
+
+def test_the_picture_has_every_note_on_white_in_any_thread():
+    melody = Melody(tuple(WrittenNote(60 + i % 12, Fraction(i), Fraction(1)) for i in range(700)))
+    scores.svg(random_melody(0), PLAIN)
+    with ThreadPoolExecutor(1) as pool:
+        root = etree.fromstring(pool.submit(scores.svg, melody, ScoreSettings(title=TITLE)).result())
+    assert root[0].get("fill") == "white"
+    assert root[1].text == TITLE
+    assert len(root.findall(".//*[@class='note']")) == 700
+
+
+@pytest.mark.parametrize("write", [scores.musicxml, scores.mxl, scores.svg])
+def test_no_notes_is_a_clear_error(write):
+    with pytest.raises(VoxscoreError, match="no notes"):
+        write(Melody(), PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("tempo", bad) for bad in (0, -90, 1000, float("nan"), "fast")]
+    + [("meter", bad) for bad in ("", "waltz", "0/4", "3/5", 3)]
+    + [("title", 7)],
+)
+def test_bad_settings_are_named(name, value):
+    with pytest.raises(VoxscoreError, match=name):
+        ScoreSettings(**{name: value})
+
+
+def test_beats_need_no_slow_library():
+    code = (
+        "import sys, voxscore.export.scores, voxscore.score_settings as s;"
+        "s.write_down([], s.ScoreSettings());"
+        "print({'music21', 'scipy', 'verovio'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
