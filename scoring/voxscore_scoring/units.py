@@ -27,3 +27,8 @@ def note_name(midi: int) -> str:
 def velocity(level_db: float) -> int:
     """Map loudness to MIDI velocity, evenly in dB: -6 dBFS is 127 and -36 dBFS is 64."""
     return min(max(round(127 + 2.1 * (level_db + 6)), 16), 127)
+
+
+def level_db(velocity: int) -> float:
+    """The loudness that gives this velocity."""
+    return (velocity - 127) / 2.1 - 6

@@ -1,6 +1,9 @@
 """What a segmenter hands on."""
 
 from dataclasses import dataclass, field
+from typing import Protocol
+
+from voxscore_scoring.pitch.frames import Frames
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,3 +38,19 @@ class NoteEnd:
 
     heard_s: float
     note: SungNote
+
+
+class LiveSegmenter(Protocol):
+    """Finds notes as frames arrive. Starts and ends alternate."""
+
+    def push(self, frames: Frames) -> list[NoteStart | NoteEnd]: ...
+
+    def flush(self) -> list[NoteEnd]: ...
+
+
+class Segmenter(Protocol):
+    """Finds the notes of a whole take, so it may look both ways."""
+
+    def push(self, frames: Frames) -> None: ...
+
+    def flush(self) -> list[SungNote]: ...

@@ -75,7 +75,9 @@ def _near(curve: Floats, place: float) -> float:
     if i < 1 or i > len(curve) - 2:
         return 0.0
     x = place - i
-    return curve[i] + 0.5 * x * (curve[i + 1] - curve[i - 1] + x * (curve[i + 1] - 2 * curve[i] + curve[i - 1]))
+    return curve[i] + 0.5 * x * (
+        curve[i + 1] - curve[i - 1] + x * (curve[i + 1] - 2 * curve[i] + curve[i - 1])
+    )
 
 
 @compiled

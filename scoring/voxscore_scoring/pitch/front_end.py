@@ -65,6 +65,7 @@ class Framer:
 
 class FrontEnd:
     def __init__(self, sample_rate: int, tracker: Tracker) -> None:
+        self.sample_rate = sample_rate
         self._framer = Framer(sample_rate)
         self._tracker = tracker
         self._bands = MelBands()

@@ -133,7 +133,9 @@ def articulate(sung: Sequence[Syllable], length: int, singer: Singer, rng: np.ra
     return score.smoothed(singer, rng)
 
 
-def _finish_word(score: _Score, note: Syllable, free_until: int, singer: Singer, rng: np.random.Generator) -> None:
+def _finish_word(
+    score: _Score, note: Syllable, free_until: int, singer: Singer, rng: np.random.Generator
+) -> None:
     """Some syllables move to a second vowel or close on a consonant, with no new note."""
     chance, tail = rng.random(), round((note.end - note.start) * rng.uniform(0.2, 0.5))
     if chance < 0.2:

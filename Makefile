@@ -1,0 +1,37 @@
+# Each target sets up what it needs, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint train benchmark
+
+demo: .venv/has-product
+	$(BIN)/voxscore demo
+
+test: .venv/has-test
+	$(BIN)/pytest
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# make train CORPUS=path/to/corpus
+train: .venv/has-train
+	$(BIN)/python -m training $(CORPUS)
+
+# make benchmark CORPUS=path/to/corpus
+benchmark: .venv/has-benchmark
+	$(BIN)/pip install --quiet --no-deps basic-pitch
+	$(BIN)/python -m benchmarks $(CORPUS)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/has-product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,51 @@
+"""The `voxscore` command. Each command imports what is heavy only when it runs."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from voxscore.cli.console import complain, say
+from voxscore.cli.demo import demo
+from voxscore.cli.files import pitch, transcribe
+from voxscore.cli.live import live
+from voxscore_scoring.errors import VoxscoreError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (demo, live, transcribe, pitch):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"voxscore {version('voxscore')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Sing, and get the notes that you meant: live as MIDI, and as a score.
+
+    To see it work without a microphone, run: voxscore demo
+    """
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more threads only spin
+    try:
+        app(prog_name="voxscore")
+    except VoxscoreError as error:
+        complain(error)
+        sys.exit(1)

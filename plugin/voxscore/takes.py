@@ -1,0 +1,147 @@
+"""Listens to whole recordings."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from voxscore.export import tables
+from voxscore.formats import format_of
+from voxscore.samples import as_floats, checked_rate
+from voxscore.score_settings import ScoreSettings
+from voxscore.settings import Settings
+from voxscore.stream import make_engine
+from voxscore.transcription import Transcription
+from voxscore_bridge.atomic import write_atomically
+from voxscore_bridge.audio_files import Recording, from_array, open_recording
+from voxscore_scoring import methods
+from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.events import NoteOff, NoteOn
+from voxscore_scoring.intent.rounding import round_notes
+from voxscore_scoring.intent.types import IntendedNote
+from voxscore_scoring.notes.types import SungNote
+from voxscore_scoring.pitch.frames import HOP_S, Frames
+from voxscore_scoring.units import Floats, level_db, pitch_to_hz
+
+Audio: TypeAlias = str | os.PathLike[str] | ArrayLike
+Progress: TypeAlias = Callable[[float], None]
+
+_MOST_CHANNELS = 64
+
+
+def open_audio(audio: Audio, sample_rate: float | None = None) -> Recording:
+    if isinstance(audio, str | os.PathLike):
+        recording = open_recording(Path(audio))
+        try:
+            checked_rate(recording.sample_rate)
+        except VoxscoreError as error:
+            raise VoxscoreError(f"{audio}: {error}") from None
+        return recording
+    samples = as_floats(audio)
+    if samples.ndim == 1 or not samples.size:
+        samples = samples.reshape(-1, 1)
+    elif samples.shape[0] < samples.shape[1]:
+        samples = samples.T
+    if samples.shape[1] > _MOST_CHANNELS:
+        raise VoxscoreError(
+            f"an array of shape {samples.shape} has too many channels. Pass at most {_MOST_CHANNELS}."
+        )
+    return from_array(samples, checked_rate(sample_rate))
+
+
+def _blocks(recording: Recording, progress: Progress | None) -> Iterator[Floats]:
+    done_s = 0.0
+    for block in recording.mono():
+        yield block
+        done_s += len(block) / recording.sample_rate
+        if progress and recording.duration_s:
+            progress(min(done_s / recording.duration_s, 1))
+
+
+def _frames(recording: Recording, settings: Settings, progress: Progress | None) -> Iterator[Frames]:
+    front_end = methods.front_end(settings.tracker, recording.sample_rate)
+    yield from map(front_end.push, _blocks(recording, progress))
+    yield front_end.flush()
+
+
+def hear(recording: Recording, settings: Settings, progress: Progress | None = None) -> list[SungNote]:
+    """The notes of a whole take, as they were sung."""
+    segmenter = methods.whole_segmenter(settings.segmenter)
+    for frames in _frames(recording, settings, progress):
+        segmenter.push(frames)
+    return segmenter.flush()
+
+
+def _play_live(
+    recording: Recording, settings: Settings, progress: Progress | None
+) -> tuple[list[IntendedNote], list[NoteOn]]:
+    engine = make_engine(recording.sample_rate, settings)
+    events = [
+        event for block in _blocks(recording, progress) for event in engine.push(block)
+    ] + engine.flush()
+    ons = [event for event in events if isinstance(event, NoteOn)]
+    offs = [event for event in events if isinstance(event, NoteOff)]
+    notes = [
+        IntendedNote(
+            SungNote(on.onset_s, off.offset_s, off.sung_pitch, level_db(on.velocity)), on.midi, on.confidence
+        )
+        for on, off in zip(ons, offs, strict=True)
+    ]
+    return notes, ons
+
+
+def transcribe(
+    audio: Audio,
+    *,
+    sample_rate: float | None = None,
+    live: bool = False,
+    settings: Settings | None = None,
+    score: ScoreSettings | None = None,
+    progress: Progress | None = None,
+) -> Transcription:
+    """Find the notes in a file, or in an array at `sample_rate`.
+
+    With `live`, the notes are those that a `Stream` would send. Otherwise the whole take is heard
+    before any note is decided, which is more accurate. `progress` is called with the share done.
+    """
+    recording, settings, score = (
+        open_audio(audio, sample_rate),
+        settings or Settings(),
+        score or ScoreSettings(),
+    )
+    if score.title is None and isinstance(audio, str | os.PathLike):
+        score = replace(score, title=os.fsencode(Path(audio).stem).decode(errors="replace"))
+    if live:
+        notes, sent = _play_live(recording, settings, progress)
+        return Transcription(notes, score, [on.emitted_s for on in sent])
+    return Transcription(round_notes(hear(recording, settings, progress)), score)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PitchTrack:
+    """The melody's frequency every 10 ms, and 0 where there is none."""
+
+    time_s: Floats
+    f0_hz: Floats
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write CSV or JSON, as the suffix says."""
+        writers = {"csv": tables.pitch_csv, "json": tables.pitch_json}
+        write_atomically(Path(path), writers[format_of(Path(path), writers)](self.time_s, self.f0_hz))
+
+
+def track_pitch(
+    audio: Audio,
+    *,
+    sample_rate: float | None = None,
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+) -> PitchTrack:
+    """Follow the pitch of a file, or of an array at `sample_rate`."""
+    parts = _frames(open_audio(audio, sample_rate), settings or Settings(), progress)
+    f0_hz = np.nan_to_num(pitch_to_hz(np.concatenate([frames.voiced_pitch for frames in parts])))
+    return PitchTrack(np.arange(len(f0_hz)) * HOP_S, f0_hz)

@@ -1,0 +1,73 @@
+"""The result of listening to a take."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from voxscore.export import tables
+from voxscore.formats import NOTE_FORMATS, format_of
+from voxscore.score_settings import ScoreSettings, write_down
+from voxscore_bridge.atomic import write_atomically
+from voxscore_scoring.intent.types import IntendedNote
+from voxscore_scoring.units import velocity
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """`sung_pitch` is as sung and `midi` as meant. `beat` is the written onset, in quarter notes.
+
+    `emitted_s` is when the live engine sent the note, and None for a whole take. `confidence` is
+    the probability that `midi` is right.
+    """
+
+    onset_s: float
+    offset_s: float
+    sung_pitch: float
+    midi: int
+    velocity: int
+    beat: float
+    emitted_s: float | None
+    confidence: float
+
+
+class Transcription:
+    """The notes of a take, which can be written in any format. Get one from `transcribe`."""
+
+    def __init__(
+        self, notes: Sequence[IntendedNote], score: ScoreSettings, emitted_s: Sequence[float] | None = None
+    ) -> None:
+        self._intended, self._score, self._melody = notes, score, write_down(notes, score)
+        self.notes: tuple[Note, ...] = tuple(
+            Note(
+                note.sung.onset_s,
+                note.sung.offset_s,
+                note.sung.pitch,
+                note.midi,
+                velocity(note.sung.level_db),
+                float(written.beat),
+                emitted_s[i] if emitted_s else None,
+                note.confidence,
+            )
+            for i, (note, written) in enumerate(zip(notes, self._melody.notes, strict=True))
+        )
+
+    def __repr__(self) -> str:
+        return f"<Transcription of {len(self.notes)} notes>"
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write the format that the suffix names, whole or not at all."""
+        write_atomically(Path(path), self._render(format_of(Path(path), NOTE_FORMATS)))
+
+    def _render(self, kind: str) -> bytes:
+        if kind in ("csv", "json"):
+            return (tables.notes_csv if kind == "csv" else tables.notes_json)(self.notes)
+        if kind == "mid":
+            from voxscore.export.midi import performed
+
+            return performed(self._intended, self._melody, self._score)
+        from voxscore.export import scores
+
+        return {"musicxml": scores.musicxml, "mxl": scores.mxl, "svg": scores.svg}[kind](
+            self._melody, self._score
+        )

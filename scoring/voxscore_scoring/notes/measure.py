@@ -1,0 +1,36 @@
+"""The pitch and loudness of a stretch of frames."""
+
+import numpy as np
+
+from voxscore_scoring.notes.types import SungNote
+from voxscore_scoring.pitch.frames import HOP_S
+from voxscore_scoring.units import Floats
+
+_OUTLIER_SEMITONES = 3
+
+
+def span(onset_s: float, offset_s: float) -> slice:
+    first = round(onset_s / HOP_S)
+    return slice(first, max(round(offset_s / HOP_S), first + 1))
+
+
+def central_pitch(pitch: Floats, weights: Floats) -> float:
+    """The weighted mean of the middle three fifths: steady under vibrato, and deaf to slips."""
+    order = np.argsort(pitch)
+    edges = np.concatenate([[0], np.cumsum(weights[order], dtype=float)])
+    shares = np.diff(np.clip(edges / edges[-1], 0.2, 0.8))
+    ranked = pitch[order]
+    shares *= np.abs(ranked - ranked[np.searchsorted(edges, edges[-1] / 2) - 1]) < _OUTLIER_SEMITONES
+    return float(np.sum(ranked * shares) / shares.sum())
+
+
+def measured(
+    onset_s: float, offset_s: float, pitch: Floats, weights: Floats, level_db: Floats
+) -> SungNote | None:
+    """Describe a note from its frames, whose pitch is NaN where unvoiced. None if all of them are."""
+    voiced = ~np.isnan(pitch)
+    if not voiced.any():
+        return None
+    contour = pitch[voiced]
+    centre = central_pitch(contour, weights[voiced] + 1e-3)
+    return SungNote(onset_s, offset_s, centre, float(level_db[:30].max()), tuple(contour.tolist()))

@@ -1,0 +1,96 @@
+"""The whole-take note tracker: a network that looks both ways marks onsets, offsets and steady pitch."""
+
+import numpy as np
+
+from voxscore_scoring.network import dense, load_weights, lstm_both_ways, relu, sigmoid
+from voxscore_scoring.notes.features import FEATURES, NoteFeatures
+from voxscore_scoring.notes.measure import measured, span
+from voxscore_scoring.notes.types import SungNote
+from voxscore_scoring.pitch.frames import HOP_S, Frames
+from voxscore_scoring.units import Floats, Ints
+
+ONSET, OFFSET, INSIDE, SETTLED = range(4)
+
+_CHUNK, _CONTEXT = 3000, 150
+_ONSET_THRESHOLD = 0.3
+_SHORTEST = 6
+_UNANNOUNCED = 15
+
+
+def peaks(curve: Floats, threshold: float) -> Ints:
+    """Frames above the threshold that are the highest within a shortest note on either side."""
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(curve, _SHORTEST), _SHORTEST)
+    before, after = around[: len(curve)].max(axis=1), around[_SHORTEST + 1 :].max(axis=1)
+    return np.flatnonzero((curve > threshold) & (curve > before) & (curve >= after))
+
+
+def _centre(curve: Floats, frame: int) -> float:
+    """The time of a peak, between frames."""
+    near = np.arange(max(frame - 2, 0), min(frame + 3, len(curve)))
+    return float(HOP_S * np.average(near, weights=curve[near] ** 2 + 1e-9))
+
+
+def _end(marks: Floats, first: int, limit: int) -> int:
+    """The best place to stop: most of the note before it, little after it, and an offset mark at it."""
+    merit = np.cumsum(marks[first:limit, INSIDE] - 0.5) + 3 * marks[first:limit, OFFSET]
+    return first + int(merit.argmax()) + 1
+
+
+def decode(marks: Floats, threshold: float = _ONSET_THRESHOLD) -> list[tuple[float, float]]:
+    """Turn the network's marks into onset and offset times."""
+    onsets = peaks(marks[:, ONSET], threshold).tolist()
+    spans, free = [], 0
+    for onset, limit in zip([None, *onsets], [*onsets, len(marks)], strict=True):
+        first = onset
+        while True:
+            if first is not None:
+                free = _end(marks, first, limit)
+                if marks[first:free, INSIDE].sum() >= _SHORTEST / 2:
+                    spans.append([_centre(marks[:, ONSET], first), (free - 0.5) * HOP_S])
+            # A note may fade in with no clear onset.
+            inside = np.flatnonzero(marks[free:limit, INSIDE] > 0.7)
+            runs = inside[:-_UNANNOUNCED][inside[_UNANNOUNCED:] - inside[:-_UNANNOUNCED] == _UNANNOUNCED]
+            if not len(runs):
+                break
+            first = free + int(runs[0])
+    for earlier, later in zip(spans, spans[1:], strict=False):  # noqa: RUF007
+        earlier[1] = min(earlier[1], later[0])
+    return [(onset, offset) for onset, offset in spans if offset - onset > _SHORTEST * HOP_S / 2]
+
+
+class WholeTakeTracker:
+    """The network runs on overlapping chunks, so only a few numbers a frame are kept."""
+
+    def __init__(self, threshold: float = _ONSET_THRESHOLD, model: str = "whole") -> None:
+        self._threshold = threshold
+        self._weights = load_weights(model)
+        self._features = NoteFeatures()
+        self._waiting: Floats = np.zeros((0, FEATURES), np.float32)
+        self._context = 0  # how many of the waiting frames are marked already
+        self._marks: list[Floats] = [np.zeros((0, 4), np.float32)]
+        self._frames: list[Floats] = [np.zeros((2, 0), np.float32)]
+
+    def push(self, frames: Frames) -> None:
+        self._frames.append(np.stack([frames.voiced_pitch, frames.level_db]))
+        self._waiting = np.concatenate([self._waiting, self._features.push(frames)[0]])
+        while len(self._waiting) >= self._context + _CHUNK + _CONTEXT:
+            end = self._context + _CHUNK
+            self._marks.append(self._mark(self._waiting[: end + _CONTEXT])[self._context : end])
+            self._waiting, self._context = self._waiting[end - _CONTEXT :], _CONTEXT
+
+    def _mark(self, features: Floats) -> Floats:
+        hidden = relu(features @ self._weights["embed.weight"] + self._weights["embed.bias"])
+        hidden = lstm_both_ways(lstm_both_ways(hidden, self._weights, "lower"), self._weights, "upper")
+        return sigmoid(dense(hidden, self._weights, "marks"))
+
+    def marks(self) -> Floats:
+        """The probabilities of ONSET, OFFSET, INSIDE and SETTLED for every frame so far."""
+        return np.concatenate([*self._marks, self._mark(self._waiting)[self._context :]])
+
+    def flush(self) -> list[SungNote]:
+        marks, (pitch, level_db) = self.marks(), np.hstack(self._frames)
+        notes = []
+        for onset_s, offset_s in decode(marks, self._threshold) if len(marks) else []:
+            part = span(onset_s, offset_s)
+            notes.append(measured(onset_s, offset_s, pitch[part], marks[part, SETTLED], level_db[part]))
+        return [note for note in notes if note]

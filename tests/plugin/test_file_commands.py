@@ -1,0 +1,151 @@
+import csv
+import json
+import sys
+from pathlib import Path
+
+import mido
+import numpy as np
+import pytest
+import soundfile
+
+import voxscore
+from tests.singing import numbers, performance
+from voxscore.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run the command in an empty folder that holds take.wav. Return its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("take.wav", performance().audio, 16_000)
+
+    def call(*words):
+        monkeypatch.setattr(sys, "argv", ["voxscore", *words])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return call
+
+
+def rows(name):
+    return list(csv.DictReader(Path(name).read_text().splitlines()))
+
+
+def test_csv(run):
+    assert run("transcribe", "take.wav", "-o", "notes.csv") == (0, "notes.csv: 11 notes\n", "")
+    found = rows("notes.csv")
+    assert list(found[0])[:7] == [
+        "onset_s",
+        "offset_s",
+        "sung_pitch",
+        "midi",
+        "velocity",
+        "beat",
+        "emitted_s",
+    ]
+    assert [int(row["midi"]) for row in found] == numbers()
+    assert {row["emitted_s"] for row in found} == {""}
+
+
+def test_live_csv_says_when_each_note_was_sent(run):
+    run("transcribe", "take.wav", "--live", "--format", "csv")
+    delays = [float(row["emitted_s"]) - float(row["onset_s"]) for row in rows("take.csv")]
+    assert len(delays) == len(numbers())
+    assert 0 < min(delays) <= max(delays) < 0.15
+
+
+def test_json_and_midi(run):
+    for kind in ("json", "MIDI"):
+        run("transcribe", "take.wav", "--out-dir", "new/folder", "--format", kind)
+    document = json.loads(Path("new/folder/take.json").read_text())
+    assert (document["version"], [note["midi"] for note in document["notes"]]) == (1, numbers())
+    assert [
+        m.note for m in mido.MidiFile("new/folder/take.mid") if m.type == "note_on" and m.velocity
+    ] == numbers()
+
+
+def test_by_default_a_score_is_written_beside_the_recording(run):
+    run("transcribe", "take.wav")
+    assert ">take<" in Path("take.musicxml").read_text()
+
+
+def test_pitch(run):
+    run("pitch", "take.wav", "--out-dir", "out")
+    time_s, f0_hz = np.loadtxt("out/take.csv", delimiter=",", skiprows=1).T
+    np.testing.assert_allclose(time_s, np.arange(len(time_s)) / 100)
+    assert (f0_hz[5], np.median(f0_hz[45:75])) == (0, pytest.approx(261.6, rel=0.02))
+
+
+def test_a_bad_file_does_not_stop_a_batch(run):
+    Path("text.wav").write_text("not audio")
+    status, _, errors = run(
+        "transcribe", "text.wav", "gone.wav", "take.wav", "--out-dir", "out", "--format", "csv"
+    )
+    assert status == 1
+    assert "text.wav is not audio" in errors
+    assert "gone.wav does not exist" in errors
+    assert [path.name for path in Path("out").iterdir()] == ["take.csv"]
+
+
+def test_silence_says_so(run):
+    soundfile.write("quiet.wav", np.zeros(8000), 8000)
+    status, _, errors = run("transcribe", "quiet.wav", "-o", "quiet.csv")
+    assert (status, rows("quiet.csv")) == (0, [])
+    assert "no notes were heard in quiet.wav" in errors
+    status, _, errors = run("transcribe", "quiet.wav")
+    assert (status, Path("quiet.musicxml").exists()) == (1, False)
+    assert "no notes were heard in quiet.wav" in errors
+
+
+def test_two_recordings_with_one_stem_both_keep_their_output(run):
+    for name in ("take.flac", "take-2.wav"):
+        soundfile.write(name, performance().audio, 16_000)
+    run("transcribe", "take.wav", "take.flac", "take-2.wav", "--out-dir", "out", "--format", "csv")
+    assert sorted(path.name for path in Path("out").iterdir()) == ["take-2.csv", "take-3.csv", "take.csv"]
+
+
+def test_an_input_is_never_overwritten(run):
+    audio = Path("take.wav").rename("take.csv").read_bytes()
+    status, _, errors = run("transcribe", "take.csv", "--format", "csv")
+    assert (status, Path("take.csv").read_bytes()) == (1, audio)
+    assert "would be overwritten" in errors
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["-o", "take.doc"], "End its name in one of: .musicxml"),
+        (["--format", "doc"], "Choose from: musicxml"),
+        (["take.wav", "-o", "a.csv"], "use --out-dir"),
+        (["-o", "a.csv", "--format", "mid"], "does not end in .mid"),
+        (["-o", "take.wav/a.csv"], "cannot write"),
+        (["--look-ahead", "900"], "20 to 250"),
+    ],
+)
+def test_mistakes_get_one_line(run, words, message):
+    status, _, errors = run("transcribe", "take.wav", *words)
+    assert (status, errors.count("\n")) == (1, 1)
+    assert message in errors
+
+
+def test_arrays_in_any_layout():
+    mono = performance().audio
+    for audio in (
+        mono.tolist(),
+        np.stack([mono, mono]),
+        np.stack([mono, -mono], 1),
+        (mono * 127 + 128).astype(np.uint8),
+    ):
+        assert [note.midi for note in voxscore.transcribe(audio, sample_rate=16_000).notes] == numbers()
+    assert voxscore.transcribe([], sample_rate=16_000).notes == ()
+    with pytest.raises(voxscore.VoxscoreError, match="sample_rate=44100"):
+        voxscore.transcribe(mono)
+
+
+def test_progress_rises_to_one():
+    shares = []
+    voxscore.transcribe(performance().audio, sample_rate=16_000, progress=shares.append)
+    assert len(shares) > 1
+    assert shares == sorted(shares)
+    assert shares[-1] == pytest.approx(1)

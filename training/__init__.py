@@ -1,0 +1,1 @@
+"""Rebuilds the shipped models: `python -m training CORPUS`. See docs/models.md."""

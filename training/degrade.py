@@ -1,0 +1,117 @@
+"""What happens to a voice on its way in: rooms, microphones, phones, noise, hum and bleed."""
+
+import numpy as np
+from scipy import fft, signal
+
+from training.corpus import Corpus
+from voxscore_scoring.pitch.frames import RATE
+from voxscore_scoring.units import Floats
+
+
+def rms(audio: Floats) -> float:
+    return float(np.sqrt(np.mean(np.square(audio, dtype=float)))) + 1e-9
+
+
+def excerpt(sound: Floats, count: int, rng: np.random.Generator) -> Floats:
+    return sound.take(np.arange(count) + rng.integers(len(sound)), mode="wrap")
+
+
+def mains_hum(count: int, rng: np.random.Generator) -> Floats:
+    """From a pure hum to a buzz, and sometimes rectified to twice the mains frequency."""
+    hz = rng.choice([50, 60]) * rng.uniform(0.999, 1.001)
+    orders = np.arange(1, rng.choice([2, 4, 6, 9, 40]))
+    sizes = orders ** -rng.uniform(0, 2) * rng.uniform(rng.choice([0.1, 1]), 1, len(orders))
+    orders = [orders, orders, 2 * orders - 1, 2 * orders][rng.integers(4)]
+    grid = np.linspace(0, 1, 2049)
+    cycle = sizes @ np.sin(
+        2 * np.pi * (orders[:, None] * grid + rng.choice([0, 1]) * rng.random((len(orders), 1)))
+    )
+    return np.interp(np.arange(count) * hz / RATE % 1, grid, cycle)
+
+
+def _coloured(count: int, rng: np.random.Generator) -> Floats:
+    return signal.lfilter([1], [1, -rng.choice([0, 0.6, 0.9, 0.98, 0.997])], rng.normal(size=count))
+
+
+def _clicks(count: int, rng: np.random.Generator) -> Floats:
+    sound = np.zeros(count)
+    for start in rng.integers(0, count - 1600, rng.integers(1, 12)):
+        sound[start : start + 1600] += _coloured(1600, rng) * np.exp(-np.arange(1600) / rng.uniform(3, 300))
+    return sound
+
+
+def _room(corpus: Corpus, rng: np.random.Generator) -> Floats:
+    """A direct path and a tail, measured or made, at a random distance."""
+    if rng.random() < 0.4:
+        tail = corpus.rooms[rng.integers(len(corpus.rooms))][:RATE].copy()
+    else:
+        time = np.arange(int(0.7 * RATE)) / RATE
+        sparse = rng.random(len(time)) < np.minimum(0.02 + (time / 0.04) ** 2, 1)
+        tail = _coloured(len(time), rng) * sparse * 10 ** (-3 * time / rng.uniform(0.15, 0.8))
+    tail[: rng.integers(10, 80)] = 0
+    gain = np.abs(fft.rfft(tail, RATE))[150:1500]
+    tail *= 10 ** (-rng.uniform(-4, 16) / 20) / rms(gain)
+    tail[0] = 1
+    return tail
+
+
+def _microphone(hz: Floats, rng: np.random.Generator) -> Floats:
+    """A frequency response: uneven, and sometimes without bass or treble."""
+    knots = np.log([50, 150, 400, 900, 1800, 3500, 8000])
+    curve_db = rng.normal(0, 3.5, len(knots)) + rng.normal(0, 2) * (knots - knots[3])
+    gain = 10 ** (np.interp(np.log(hz + 1), knots, curve_db) / 20)
+    phone = rng.random() < 0.08
+    if phone or rng.random() < 0.25:
+        corner = 300 if phone else rng.uniform(80, 450)
+        gain /= np.sqrt(1 + (corner / (hz + 1)) ** rng.choice([4, 8, 12]))
+    if phone or rng.random() < 0.2:
+        gain /= np.sqrt(1 + (hz / rng.choice([3400, 3700, 3700, 5200])) ** rng.choice([16, 60]))
+    return gain
+
+
+def interference(count: int, corpus: Corpus, rng: np.random.Generator, *, kind: int) -> Floats:
+    """Unit-level sound that is not singing: steady noise, a household, backing, hum or clicks."""
+    if kind in (1, 2):
+        sounds = corpus.noises if kind == 1 else corpus.backings
+        sound = excerpt(sounds[rng.integers(len(sounds))], count, rng)
+    else:
+        sound = {0: _coloured, 3: mains_hum, 4: _clicks}[kind](count, rng)
+    return sound / rms(sound)
+
+
+# For each kind of interference: how often it is added, and between which signal-to-noise ratios.
+_INTERFERENCE = ((0.5, 15, 55), (0.25, 8, 28), (0.2, 13, 30), (0.08, 15, 40), (0.1, 15, 35))
+
+
+def degrade(audio: Floats, corpus: Corpus, rng: np.random.Generator) -> Floats:
+    count, level = len(audio), rms(audio)
+    if level < 1e-6:
+        kinds = rng.choice(5, rng.integers(1, 3), p=[0.15, 0.3, 0.15, 0.35, 0.05])
+        sounds = [0.03**i * interference(count, corpus, rng, kind=kind) for i, kind in enumerate(kinds)]
+        audio = np.sum(sounds, axis=0) * (np.arange(count) > rng.choice([-1, rng.integers(count // 2)]))
+    elif rng.random() < 0.12:
+        return audio
+    else:
+        audio = audio * 10 ** (
+            np.interp(np.arange(count), np.linspace(0, count, 5), rng.normal(0, 3, 5)) / 20
+        )
+        if rng.random() < 0.3:
+            audio = signal.fftconvolve(audio.astype(np.float32), _room(corpus, rng).astype(np.float32))[
+                :count
+            ]
+        level = rms(audio)
+        for kind, (chance, worst, best) in enumerate(_INTERFERENCE):
+            if rng.random() < chance:
+                gain = level * 10 ** (-rng.uniform(worst, best) / 20)
+                audio = audio + gain * interference(count, corpus, rng, kind=kind)
+    if rng.random() < 0.8:
+        size = fft.next_fast_len(count + 1000, real=True)
+        response = _microphone(fft.rfftfreq(size, 1 / RATE), rng).astype(np.float32)
+        audio = fft.irfft(fft.rfft(audio.astype(np.float32), size) * response)[:count]
+    audio = audio / (np.abs(audio).max() + 1e-9)
+    if rng.random() < 0.1:
+        audio = np.clip(audio * rng.uniform(1.5, 12), -1, 1)
+    if rng.random() < 0.06:
+        steps = rng.uniform(20, 128)
+        audio = np.round(audio * steps) / steps
+    return (audio * 10 ** (-rng.uniform(0, 50) / 20)).astype(np.float32)

@@ -1,0 +1,63 @@
+"""Turns examples into the features and targets of the note networks, and keeps them on disk."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from training.clip import Clip
+from training.corpus import Corpus
+from training.examples import FRAMES, draw, pick
+from voxscore_scoring.notes.features import NoteFeatures
+from voxscore_scoring.pitch.frames import BANDS, HOP_S, RATE
+from voxscore_scoring.pitch.front_end import FrontEnd
+from voxscore_scoring.pitch.learned import LearnedTracker
+from voxscore_scoring.units import Floats
+
+# Columns of the targets. Distances are in frames, and landing in semitones (NaN outside notes).
+AGE, TO_ONSET, TO_OFFSET, INSIDE, LANDING, TRUST, STOCK_TUNE = range(7)
+_FAR = 99.0
+
+
+def _targets(clip: Clip, held: Floats) -> Floats:
+    now = np.arange(FRAMES)
+    onsets, offsets = np.append(clip.notes[:, :2] / HOP_S, [[-_FAR, -_FAR]], axis=0).T
+    since = now[:, None] + 1 - onsets
+    inside, landing = np.zeros(FRAMES), np.full(FRAMES, np.nan)
+    for onset, offset, pitch in zip(onsets, offsets, clip.notes[:, 2], strict=False):
+        inside[(now >= onset) & (now < offset)] = 1
+        heard = (now + 1 >= onset) & (now < offset)
+        landing[heard] = pitch - held[heard]
+    age = np.where(since >= 0, since, _FAR).min(axis=1)
+    nearest = [np.abs(now[:, None] - times).min(axis=1) for times in (onsets, offsets)]
+    return np.column_stack([age, *nearest, inside, landing, clip.trust, np.full(FRAMES, clip.stock_tune)])
+
+
+def shard(
+    seed: int, count: int, shares: dict[str, float], corpus: Corpus, labelled: Sequence[Clip] = ()
+) -> tuple[Tensor, Tensor]:
+    """Features and targets of `count` examples."""
+    file = corpus.work / f"notes-{seed}.pt"
+    if not file.exists():
+        features, targets = [], []
+        for i in range(count):
+            rng = np.random.default_rng([2, seed, i])
+            clip = draw(pick(shares, rng), corpus, rng, labelled)
+            rows, held = NoteFeatures().push(
+                FrontEnd(RATE, LearnedTracker()).push(np.pad(clip.audio, (0, 20)))
+            )
+            features.append(torch.tensor(rows).half())
+            targets.append(torch.tensor(_targets(clip, held)).half())
+        torch.save((torch.stack(features), torch.stack(targets)), file.with_suffix(".partial"))
+        file.with_suffix(".partial").replace(file)
+    return torch.load(file, mmap=True)
+
+
+def masked(features: Tensor) -> Tensor:
+    """Hide a random run of bands in some examples, so that no network leans on a few."""
+    low, width = torch.randint(BANDS, (len(features), 1)), torch.randint(-6, 9, (len(features), 1))
+    band = torch.arange(BANDS)
+    keep = ~((band >= low) & (band < low + width))
+    keep = torch.nn.functional.pad(keep.repeat(1, 2), (0, features.shape[-1] - 2 * BANDS), value=True)
+    return features.float() * keep[:, None]
