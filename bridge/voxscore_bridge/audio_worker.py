@@ -125,7 +125,7 @@ def _serve(parent: _Parent) -> None:
         try:
             _watch(audio, collector, parent)
         finally:
-            audio.close()
+            audio.stop()
             listener.finish()
 
 

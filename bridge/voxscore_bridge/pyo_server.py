@@ -2,10 +2,11 @@
 
 import ctypes
 import os
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -40,20 +41,28 @@ class AudioInput:
         memory = (ctypes.c_float * self.block_size).from_address(int(server.getInputAddr(), 16))
         self._block = np.ctypeslib.as_array(memory)
         self._failure: Exception | None = None
+        self._hearing, self._in_callback = False, threading.Lock()
 
     def start(self, hear: Callable[[Floats], None]) -> None:
         """Call `hear` on the audio thread with each block, which is valid only during the call."""
 
         def callback() -> None:
-            try:
-                if self._failure is None:
-                    hear(self._block)
-            except Exception as error:  # pyo would print it and carry on
-                self._failure = error
+            with self._in_callback:
+                try:
+                    if self._hearing:
+                        hear(self._block)
+                except Exception as error:  # pyo would print it and carry on
+                    self._hearing, self._failure = False, error
 
-        self._callback = callback
+        self._callback, self._hearing = callback, True
         self._server.setCallback(callback)
         self._server.start()
+
+    def stop(self) -> None:
+        """When this returns, `hear` is not running and will not be called again."""
+        self._hearing = False
+        with self._in_callback:
+            pass
 
     def check(self) -> None:
         """Raise whatever has gone wrong on the audio thread or under it."""
@@ -70,6 +79,18 @@ class AudioInput:
             if self._server.getIsStarted():
                 self._server.stop()
             self._server.shutdown()
+
+
+class _PortAudioInput(AudioInput):
+    """Once started, it runs until the process ends: on ALSA, pyo's `stop` can deadlock with its callback."""
+
+    _left_running: ClassVar[list[AudioInput]] = []  # pyo also stops a server that is garbage-collected
+
+    def close(self) -> None:
+        if self._server.getIsStarted():
+            self._left_running.append(self)
+        else:
+            super().close()
 
 
 class ManualInput(AudioInput):
@@ -167,7 +188,7 @@ def _open_portaudio(routing: Routing) -> AudioInput:
             "from voxscore live --list."
         )
     channel = f", channel {routing.channel}" if device.channels > 1 else ""
-    return AudioInput(server, "PortAudio", device.name + channel)
+    return _PortAudioInput(server, "PortAudio", device.name + channel)
 
 
 def _output_beside(device: Device) -> int:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 from contextlib import ExitStack, closing
 
@@ -17,7 +18,7 @@ from voxscore_scoring.synth import Singer, sing, tune
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only ALSA's real devices can be hidden")
 
 MELODY = [60, 64, 67, 65, 62, 60]
-SINGER = Singer(style="la", slur=0, scoop=0.3, vibrato=0.1)
+SINGER = Singer(style="hum", slur=0, scoop=0, vibrato=0.1, glide_s=0.03)  # easy: the bridge is on trial here
 
 
 @pytest.fixture(scope="module")
@@ -148,6 +149,21 @@ def test_silence_says_so_and_keeps_the_audio(studio, patched, tmp_path):
     assert [path.name for path in (tmp_path / "new").iterdir()] == ["take-001.wav"]
 
 
+def test_a_full_disk_stops_the_recording_but_not_the_notes(need, studio, patched, phrase, tmp_path):
+    import resource
+
+    command = patched("--record", tmp_path)
+    worker = int(subprocess.check_output([need("pgrep"), "-P", str(command.process.pid)]))
+    limit = (tmp_path / "take-001.wav").stat().st_size + 100_000
+    resource.prlimit(worker, resource.RLIMIT_FSIZE, (limit, limit))
+    studio.play(phrase)
+
+    assert command.stop() == 0
+    assert studio.notes == MELODY
+    assert "warning: recording has stopped" in command.output
+    assert len(soundfile.read(tmp_path / "take-001.wav")[0]) > 24_000
+
+
 def test_the_take_survives_the_server(need, live, phrase, tmp_path):
     need("jackd")
     with closing(JackServer(label="doomed", sample_rate=48_000)) as doomed, closing(Studio(doomed)) as studio:
@@ -160,15 +176,25 @@ def test_the_take_survives_the_server(need, live, phrase, tmp_path):
     assert [m.note for m in mido.MidiFile(tmp_path / "take-001.mid") if m.type == "note_on"] == MELODY
 
 
-def test_portaudio_hears_the_chosen_channel(server, studio, live, phrase):
-    """PortAudio offers each JACK client as a device, which stands in for a sound card here."""
-    command = live("--backend", "portaudio", "--input", "rig", "--midi-port", "rig:midi", on=server)
+def test_portaudio_hears_the_chosen_channel(server, studio, live, alsa, tmp_path):
+    """The sound card is ALSA's file plugin, with a different singer on each of two channels."""
+    left, right = (
+        sing(tune([(midi + shift, 1) for midi in MELODY]), SINGER, sample_rate=44_100).audio
+        for shift in (-7, 0)
+    )
+    np.pad(np.column_stack([left, right]), [(0, 44_100), (0, 0)]).tofile(tmp_path / "voices.raw")
+    alsa.write_text(
+        f"{alsa.read_text()} pcm.card {{ type file slave.pcm {{ type null }} "
+        f'file "/dev/null" infile "{tmp_path}/voices.raw" }}'
+    )
+    options = ("--backend", "portaudio", "--input", "card", "--channel", "2", "--midi-port", "rig:midi")
+    command = live(*options, on=server)
     command.wait_until_listening()
-    studio.play(phrase)
+    wait_for(lambda: len(studio.notes) >= len(MELODY), "the notes", 20)
 
     assert command.stop() == 0
-    assert "PortAudio" in command.output
-    assert (studio.notes, studio.sounding) == (MELODY, [])
+    assert "card, channel 2 (PortAudio, 44100 Hz" in command.output
+    assert (studio.notes[: len(MELODY)], studio.sounding) == (MELODY, [])
 
 
 def test_list_shows_sources_and_ports(server, studio, live):
