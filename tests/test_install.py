@@ -1,4 +1,4 @@
-"""The package works when installed away from the checkout. Its libraries are borrowed from this environment."""
+"""The package works away from the checkout. Its libraries are borrowed from this environment."""
 
 import os
 import shutil

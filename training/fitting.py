@@ -1,6 +1,7 @@
 """The training loop that every network shares, and the export of its weights."""
 
 import time
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -25,7 +26,7 @@ def fit(
     losses, began = [], time.monotonic()
     for step in range(done, steps):
         optimiser.param_groups[0]["lr"] = rate * min((step + 1) / 100, 1, 0.01 + 1.5 * (1 - step / steps))
-        torch.manual_seed(step)
+        torch.default_generator.manual_seed(zlib.crc32(f"{checkpoint.stem} {step}".encode()))
         loss = loss_at(step)
         optimiser.zero_grad()
         loss.backward()

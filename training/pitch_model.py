@@ -13,8 +13,8 @@ from voxscore_scoring.pitch.candidates import EVIDENCE, Candidates
 from voxscore_scoring.pitch.frames import RATE
 from voxscore_scoring.pitch.front_end import Framer
 
-_SHARES = {"solfege": 25.0, "karaoke": 33, "sung": 30, "played": 4, "none": 8}
-_EXAMPLES, _STEPS, _BATCH = 2200, 12_000, 1024
+_SHARES = {"solfege": 25.0, "karaoke": 33, "sung": 26, "played": 9, "none": 7}
+_EXAMPLES, _STEPS, _BATCH = 2000, 14_000, 1024
 
 
 class PitchNet(nn.Module):

@@ -15,9 +15,9 @@ _STEP_SHARES = np.array([18, 16, 30, 11, 7, 7, 1, 5, 1, 2, 2]) / 100
 
 def random_tune(seconds: float, low: float, high: float, rng: np.random.Generator) -> list[TuneNote]:
     beat_s, rests, detached = rng.uniform(0.28, 0.75), rng.uniform(0.03, 0.2), rng.random() < 0.15
-    notes, now, midi = [], rng.uniform(0.02, 0.8), rng.uniform(low, high)
+    notes, now, midi = [], rng.uniform(0.02, 0.8 if rng.random() < 0.85 else 3), rng.uniform(low, high)
     while now < seconds:
-        beats = rng.choice([0.25, 0.5, 1, 1.5, 2, 4, 9], p=[0.1, 0.36, 0.32, 0.08, 0.09, 0.04, 0.01])
+        beats = rng.choice([0.25, 0.5, 1, 1.5, 2, 4, 9], p=[0.1, 0.35, 0.32, 0.08, 0.09, 0.045, 0.015])
         length = max(beats * beat_s * rng.uniform(0.9, 1.1), 0.11)
         notes.append(
             TuneNote(now, now + max(0.09, length * (rng.uniform(0.4, 0.8) if detached else 1)), midi)
@@ -75,8 +75,11 @@ def played(seconds: float, rng: np.random.Generator) -> Clip:
         rows.append((note.onset_s, offset_s, note.midi))
     hz = pitch_to_hz(pitch)
     phase, slope = (2 * np.pi * (np.cumsum(hz) / RATE % 1)).astype(np.float32), rng.uniform(0.5, 2)
-    partials = range(1, rng.choice([2, 4, 7, 20]), rng.choice([1, 1, 1, 2]))
-    audio = sum(np.sin(k * phase) * (k * hz < 7500) / k**slope for k in partials)
+    partials = range(1, rng.choice([2, 4, 7, 7, 20]), rng.choice([1, 1, 1, 2]))
+    sizes = np.array(partials) ** -slope * 10 ** (rng.normal(0, rng.choice([0, 4]), len(partials)) / 20)
+    if partials.step == 1 and len(partials) > 3 and rng.random() < 0.5:
+        sizes[0] *= rng.uniform(0, 0.3)  # a weak fundamental
+    audio = sum(size * np.sin(k * phase) * (k * hz < 7500) for k, size in zip(partials, sizes, strict=True))
     envelope = gaussian_filter1d(gate[::16], rng.uniform(0.3, 8)).repeat(16)[:count]
     return Clip.of(0.1 * audio * envelope, (pitch * gate)[::HOP], np.array(rows))
 

@@ -26,7 +26,9 @@ def _ornaments(clip: Clip, rng: np.random.Generator) -> tuple[Floats, Floats]:
         steps[max(first - 3, 0) :] = shift = 0
         rest[first:last] += vibrato[first:last] * np.clip((age - rng.uniform(0, 15)) / 15, 0, 1)
         if len(age) > 25 and rng.random() < 0.4:
-            rest[first:last] -= scoop * rng.uniform(0, 2) * np.exp(-age / rng.uniform(3, 7))
+            slide = scoop * rng.uniform(0, 2) * np.exp(-age / rng.uniform(3, 9))
+            rest[first:last] -= slide
+            rest[max(first - 4, 0) : first] -= slide[0]
         while last - first > 30 and rng.random() < slurs:
             first = rng.integers(first + 14, min(last - 14, first + 70))
             rows.append((onset, (first - 0.5) * HOP_S, pitch + shift))

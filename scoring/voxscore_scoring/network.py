@@ -17,10 +17,14 @@ MODELS = Path(__file__).parent / "models"
 Weights: TypeAlias = dict[str, Floats]
 
 
+def read_weights(path: Path) -> Weights:
+    with np.load(path) as file:
+        return {key: np.ascontiguousarray(file[key], np.float32) for key in file.files}
+
+
 @cache
 def load_weights(name: str) -> Weights:
-    with np.load(MODELS / f"{name}.npz") as file:
-        return {key: np.ascontiguousarray(file[key], np.float32) for key in file.files}
+    return read_weights(MODELS / f"{name}.npz")
 
 
 @compiled

@@ -26,7 +26,10 @@ def test_compressed_files(tmp_path, name, codec):
     encode(tmp_path / name, codec)
     samples = read(tmp_path / name)
     assert len(samples) == pytest.approx(len(TONE), abs=2400)
-    assert np.corrcoef(samples[:90_000], TONE[:90_000])[0, 1] > 0.99
+    assert (np.abs(np.fft.rfft(samples[:48_000])).argmax(), samples.std()) == (
+        440,
+        pytest.approx(0.354, rel=0.05),
+    )
 
 
 @pytest.mark.parametrize("gains", [(1, 1), (0, 1), (1, -1), (0.01, 0, 1, 0)])

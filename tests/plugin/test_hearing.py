@@ -110,5 +110,9 @@ def test_a_take_longer_than_the_networks_chunks_loses_nothing():
 @pytest.mark.parametrize("segmenter", ["learned", "amplitude", "pitch", "flux"])
 def test_any_tracker_works_with_any_segmenter(tracker, segmenter, live):
     detached = [TuneNote(0.3 + 0.6 * i, 0.7 + 0.6 * i, midi) for i, midi in enumerate([55, 59, 62, 62])]
-    take = sing(detached, Singer(style="hum", scoop=0.2, vibrato=0), sample_rate=RATE)
+    take = sing(
+        detached,
+        Singer(style="hum", scoop=0.2, vibrato=0, roughness=0.01, breathiness=0.01),
+        sample_rate=RATE,
+    )
     assert sung(heard(take.audio, live, tracker=tracker, segmenter=segmenter)) == [55, 59, 62, 62]

@@ -21,7 +21,7 @@ class ByAmplitude:
     def step(self, frame: int, moment: Moment, totals: Totals) -> Iterator[Mark]:
         share = 10 ** (moment.level_db / 20) / np.sqrt(totals.power / totals.count)
         if self._loud_since is None:
-            self._loud_since = frame if share > _START else None
+            self._loud_since = frame if share > _START and not np.isnan(moment.pitch) else None
         elif share < _END:
             self._loud_since = None
             yield "end", frame

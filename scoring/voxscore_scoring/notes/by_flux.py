@@ -13,7 +13,7 @@ from voxscore_scoring.notes.rules import SHORTEST, Mark, Moment, Totals
 from voxscore_scoring.units import Floats
 
 _AROUND, _BEFORE = 3, 9  # frames that a peak must top, and that its local mean reaches back
-_ABOVE_MEAN = 0.5  # standard deviations
+_ABOVE_MEAN = 1.0  # standard deviations
 _DECAY = 0.9
 _MOST_UNVOICED = 0.25
 

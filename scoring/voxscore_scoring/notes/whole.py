@@ -1,8 +1,11 @@
 """The whole-take note tracker: a network that looks both ways marks onsets, offsets and steady pitch."""
 
-import numpy as np
+from itertools import pairwise
 
-from voxscore_scoring.network import dense, load_weights, lstm_both_ways, relu, sigmoid
+import numpy as np
+from numpy.typing import NDArray
+
+from voxscore_scoring.network import Weights, dense, load_weights, lstm_both_ways, relu, sigmoid
 from voxscore_scoring.notes.features import FEATURES, NoteFeatures
 from voxscore_scoring.notes.measure import measured, span
 from voxscore_scoring.notes.types import SungNote
@@ -14,7 +17,7 @@ ONSET, OFFSET, INSIDE, SETTLED = range(4)
 _CHUNK, _CONTEXT = 3000, 150
 _ONSET_THRESHOLD = 0.3
 _SHORTEST = 6
-_UNANNOUNCED = 15
+_LASTING = 15
 
 
 def peaks(curve: Floats, threshold: float) -> Ints:
@@ -30,8 +33,16 @@ def _centre(curve: Floats, frame: int) -> float:
     return float(HOP_S * np.average(near, weights=curve[near] ** 2 + 1e-9))
 
 
+def _runs(true: NDArray[np.bool_]) -> Ints:
+    """The frames from which a condition holds for long enough to be believed."""
+    frames = np.flatnonzero(true)
+    return frames[:-_LASTING][frames[_LASTING:] - frames[:-_LASTING] == _LASTING]
+
+
 def _end(marks: Floats, first: int, limit: int) -> int:
     """The best place to stop: most of the note before it, little after it, and an offset mark at it."""
+    gaps = _runs(marks[first:limit, INSIDE] < 0.2)
+    limit = first + max(int(gaps[0]), 1) if len(gaps) else limit
     merit = np.cumsum(marks[first:limit, INSIDE] - 0.5) + 3 * marks[first:limit, OFFSET]
     return first + int(merit.argmax()) + 1
 
@@ -48,22 +59,30 @@ def decode(marks: Floats, threshold: float = _ONSET_THRESHOLD) -> list[tuple[flo
                 if marks[first:free, INSIDE].sum() >= _SHORTEST / 2:
                     spans.append([_centre(marks[:, ONSET], first), (free - 0.5) * HOP_S])
             # A note may fade in with no clear onset.
-            inside = np.flatnonzero(marks[free:limit, INSIDE] > 0.7)
-            runs = inside[:-_UNANNOUNCED][inside[_UNANNOUNCED:] - inside[:-_UNANNOUNCED] == _UNANNOUNCED]
+            runs = _runs(marks[free:limit, INSIDE] > 0.7)
             if not len(runs):
                 break
             first = free + int(runs[0])
-    for earlier, later in zip(spans, spans[1:], strict=False):  # noqa: RUF007
+    for earlier, later in pairwise(spans):
         earlier[1] = min(earlier[1], later[0])
     return [(onset, offset) for onset, offset in spans if offset - onset > _SHORTEST * HOP_S / 2]
+
+
+def notes_from(
+    marks: Floats, pitch: Floats, level_db: Floats, threshold: float = _ONSET_THRESHOLD
+) -> list[SungNote]:
+    notes = []
+    for onset_s, offset_s in decode(marks, threshold):
+        part = span(onset_s, offset_s)
+        notes.append(measured(onset_s, offset_s, pitch[part], marks[part, SETTLED], level_db[part]))
+    return [note for note in notes if note]
 
 
 class WholeTakeTracker:
     """The network runs on overlapping chunks, so only a few numbers a frame are kept."""
 
-    def __init__(self, threshold: float = _ONSET_THRESHOLD, model: str = "whole") -> None:
-        self._threshold = threshold
-        self._weights = load_weights(model)
+    def __init__(self, weights: Weights | None = None) -> None:
+        self._weights = weights or load_weights("whole")
         self._features = NoteFeatures()
         self._waiting: Floats = np.zeros((0, FEATURES), np.float32)
         self._context = 0  # how many of the waiting frames are marked already
@@ -88,9 +107,5 @@ class WholeTakeTracker:
         return np.concatenate([*self._marks, self._mark(self._waiting)[self._context :]])
 
     def flush(self) -> list[SungNote]:
-        marks, (pitch, level_db) = self.marks(), np.hstack(self._frames)
-        notes = []
-        for onset_s, offset_s in decode(marks, self._threshold) if len(marks) else []:
-            part = span(onset_s, offset_s)
-            notes.append(measured(onset_s, offset_s, pitch[part], marks[part, SETTLED], level_db[part]))
-        return [note for note in notes if note]
+        pitch, level_db = np.hstack(self._frames)
+        return notes_from(self.marks(), pitch, level_db) if len(pitch) else []
