@@ -1,6 +1,5 @@
 """What listening costs: time in the audio callback, time to a first result, and memory on a long take."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -38,7 +37,7 @@ def command_cost(words: Sequence[str | Path]) -> tuple[float, float]:
         "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
         "print(time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     )
-    output = subprocess.check_output([sys.executable, "-c", watcher, sys.executable, *map(os.fspath, words)])
+    output = subprocess.check_output([sys.executable, "-c", watcher, sys.executable, *map(str, words)])
     seconds, megabytes = map(float, output.split())
     return seconds, megabytes
 

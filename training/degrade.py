@@ -88,7 +88,7 @@ def degrade(audio: Floats, corpus: Corpus, rng: np.random.Generator) -> Floats:
     if level < 1e-6:
         kinds = rng.choice(5, rng.integers(1, 3), p=[0.15, 0.3, 0.15, 0.35, 0.05])
         sounds = [0.03**i * interference(count, corpus, rng, kind=kind) for i, kind in enumerate(kinds)]
-        audio = np.sum(sounds, axis=0) * (np.arange(count) > rng.choice([-1, rng.integers(count // 2)]))
+        audio = np.sum(sounds, axis=0) * (np.arange(count) > rng.choice([-1, int(rng.integers(count // 2))]))
     elif rng.random() < 0.12:
         return audio
     else:

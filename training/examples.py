@@ -21,7 +21,7 @@ def from_recordings(clips: Sequence[Clip], rng: np.random.Generator, *, ornament
     clip = clips[rng.choice(len(clips), p=lengths / lengths.sum())]
     semitones = float(np.clip(rng.normal(0.5, 3), -6, 8))
     needed = int(FRAMES * 2 ** (semitones / 12)) + 20
-    start = rng.integers(-100, max(len(clip.pitch) - needed + 100, 1))
+    start = int(rng.integers(-100, max(len(clip.pitch) - needed + 100, 1)))
     return warp(clip.cut(max(start, 0), needed), semitones, rng, ornament=ornament)
 
 
@@ -35,7 +35,7 @@ def draw(source: str, corpus: Corpus, rng: np.random.Generator, labelled: Sequen
             clip = from_recordings(labelled, rng, ornament=rng.random() < 0.15)
         case "sung" | "played":
             make = synthetic.sung if source == "sung" else synthetic.played
-            clip = make(_SECONDS + 0.5, rng).cut(rng.choice([0, 0, rng.integers(80)]), FRAMES)
+            clip = make(_SECONDS + 0.5, rng).cut(rng.choice([0, 0, int(rng.integers(80))]), FRAMES)
         case _:
             clip = synthetic.silence(_SECONDS)
     clip = clip.cut(0, FRAMES)

@@ -50,7 +50,7 @@ def fit(
 
 def export(model: nn.Module, path: Path) -> None:
     """Write the layers as `voxscore_scoring.network` reads them, in half precision."""
-    arrays = {}
+    arrays: dict[str, Tensor] = {}
     for name, layer in model.named_children():
         if isinstance(layer, nn.Linear):
             arrays |= {f"{name}.weight": layer.weight.T, f"{name}.bias": layer.bias}

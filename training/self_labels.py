@@ -96,7 +96,7 @@ def _label(clip: Clip, teacher: Weights, melody: Path | None) -> Clip:
             trust[max(onset - 8, 0) : onset + 25] *= not _DOUBT[0] < strength < _DOUBT[1]
         elif onset in chosen:
             marks[near, ONSET] /= strength
-    notes = notes_from(marks, heard.voiced_pitch, heard.level_db, _CERTAIN if chosen else np.mean(_DOUBT))
+    notes = notes_from(marks, heard.voiced_pitch, heard.level_db, _CERTAIN if chosen else sum(_DOUBT) / 2)
     return replace(clip, notes=rows(notes), trust=trust)
 
 

@@ -30,7 +30,7 @@ def _ornaments(clip: Clip, rng: np.random.Generator) -> tuple[Floats, Floats]:
             rest[first:last] -= slide
             rest[max(first - 4, 0) : first] -= slide[0]
         while last - first > 30 and rng.random() < slurs:
-            first = rng.integers(first + 14, min(last - 14, first + 70))
+            first = int(rng.integers(first + 14, min(last - 14, first + 70)))
             rows.append((onset, (first - 0.5) * HOP_S, pitch + shift))
             step = rng.choice([1, 2, 2, 2, 3, 4, 5]) * (-np.sign(shift) or rng.choice([-1, 1]))
             onset, shift = (first - 0.5) * HOP_S, shift + step

@@ -107,8 +107,10 @@ def _with_ffmpeg(path: Path) -> Recording:
             ):
                 for frame in container.decode(audio=0):
                     frame.pts = None
-                    yield from (part.to_ndarray().T for part in planar.resample(frame))
-            yield from (part.to_ndarray().T for part in planar.resample(None))
+                    yield from (
+                        np.asarray(part.to_ndarray().T, np.float32) for part in planar.resample(frame)
+                    )
+            yield from (np.asarray(part.to_ndarray().T, np.float32) for part in planar.resample(None))
         except (av.FFmpegError, ValueError):
             raise VoxscoreError(
                 f"{path} is damaged part of the way through. Export or copy it again."

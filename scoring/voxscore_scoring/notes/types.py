@@ -8,13 +8,17 @@ from voxscore_scoring.pitch.frames import Frames
 
 @dataclass(frozen=True, slots=True)
 class SungNote:
-    """A note as performed. `contour` is its pitch in each voiced 10 ms frame."""
+    """A note as performed. `contour` is its pitch in each voiced 10 ms frame.
+
+    `onset_strength`, from 0 to 1, is how clearly it began as a new note.
+    """
 
     onset_s: float
     offset_s: float
     pitch: float
     level_db: float = -20.0
     contour: tuple[float, ...] = field(default=(), repr=False)
+    onset_strength: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)

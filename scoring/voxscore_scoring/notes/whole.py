@@ -1,5 +1,6 @@
 """The whole-take note tracker: a network that looks both ways marks onsets, offsets and steady pitch."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -74,8 +75,10 @@ def notes_from(
     notes = []
     for onset_s, offset_s in decode(marks, threshold):
         part = span(onset_s, offset_s)
-        notes.append(measured(onset_s, offset_s, pitch[part], marks[part, SETTLED], level_db[part]))
-    return [note for note in notes if note]
+        if note := measured(onset_s, offset_s, pitch[part], marks[part, SETTLED], level_db[part]):
+            strength = marks[max(part.start - 2, 0) : part.start + 3, ONSET].max()
+            notes.append(replace(note, onset_strength=float(strength)))
+    return notes
 
 
 class WholeTakeTracker:
