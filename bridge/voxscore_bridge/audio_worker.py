@@ -127,6 +127,7 @@ def _serve(parent: _Parent) -> None:
         finally:
             audio.stop()
             listener.finish()
+            audio.close()  # first, as rtmidi keeps the GIL while it waits for JACK, which waits for pyo
 
 
 def _watch(audio: AudioInput, collector: _Collector, parent: _Parent) -> None:

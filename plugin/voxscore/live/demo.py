@@ -19,12 +19,12 @@ _OPENING = [(midi, 1.0) for midi in (66, 66, 67, 69, 69, 67, 66, 64, 62, 62, 64,
 MELODY = [*_OPENING, (66, 1.5), (64, 0.5), (64, 2.0), *_OPENING, (64, 1.5), (62, 0.5), (62, 2.0)]
 """Beethoven's tune in D, as (MIDI number, beats)."""
 
-_SINGER = Singer(style="la", tract=1.17, error=0.12, tuning=-0.05, scoop=0.2, glide_s=0.04, slur=0)
+_SINGER = Singer(tract=1.17, error=0.12, tuning=-0.05, scoop=0.2, glide_s=0.04, slur=0)
 _BLOCKS_PER_METER = 8
 
 
 def perform() -> Performance:
-    return sing(tune(MELODY, tempo_bpm=TEMPO_BPM), _SINGER, seed=1)
+    return sing(tune(MELODY, tempo_bpm=TEMPO_BPM), _SINGER, seed=2)
 
 
 def wav_bytes(performance: Performance) -> bytes:
