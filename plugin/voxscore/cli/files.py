@@ -8,13 +8,18 @@ from typer import Option
 import voxscore
 from voxscore.cli import batch, options
 from voxscore.cli.console import counted, say, warn
+from voxscore.cli.groups import grouped
+from voxscore.cli.listening import Tracker, listening
+from voxscore.cli.writing import writing
 from voxscore.formats import NOTE_FORMATS, PITCH_FORMATS, format_of
+from voxscore.score_settings import ScoreSettings
+from voxscore.settings import Settings
 from voxscore_scoring.errors import VoxscoreError
-from voxscore_scoring.methods import LOOK_AHEAD_MS
 
 _NO_NOTES = "Check that it has singing on it."
 
 
+@grouped(settings=listening, score=writing)
 def transcribe(
     recordings: options.Recordings,
     output: options.Output = None,
@@ -24,17 +29,12 @@ def transcribe(
         Option("--format", metavar="FORMAT", help=f"{', '.join(NOTE_FORMATS)}. By default, the first."),
     ] = None,
     live: Annotated[bool, Option("--live", help="Give the notes that `voxscore live` would send.")] = False,
-    look_ahead: options.LookAhead = LOOK_AHEAD_MS,
-    tracker: options.Tracker = "learned",
-    segmenter: options.Segmenter = "learned",
-    title: options.Title = None,
-    tempo: options.Tempo = None,
-    meter: options.Meter = None,
+    *,
+    settings: Settings,
+    score: ScoreSettings,
 ) -> None:
     """Turn recordings into scores, MIDI files or tables of notes."""
     jobs = batch.plan(recordings, output, out_dir, kind, NOTE_FORMATS)
-    settings = voxscore.Settings(look_ahead_ms=look_ahead, tracker=tracker, segmenter=segmenter)
-    score = voxscore.ScoreSettings(title=title, tempo=tempo, meter=meter)
 
     def work(job: batch.Job, progress: Callable[[float], None]) -> None:
         take = voxscore.transcribe(job.source, live=live, settings=settings, score=score, progress=progress)
@@ -55,11 +55,11 @@ def pitch(
     kind: Annotated[
         str | None, Option("--format", metavar="FORMAT", help="csv (the default) or json.")
     ] = None,
-    tracker: options.Tracker = "learned",
+    tracker: Tracker = "learned",
 ) -> None:
     """Write the pitch of recordings, every 10 ms."""
     jobs = batch.plan(recordings, output, out_dir, kind, PITCH_FORMATS)
-    settings = voxscore.Settings(tracker=tracker)
+    settings = Settings(tracker=tracker)
 
     def work(job: batch.Job, progress: Callable[[float], None]) -> None:
         track = voxscore.track_pitch(job.source, settings=settings, progress=progress)

@@ -2,7 +2,7 @@
 
 A group is a function whose parameters are typer options, and which returns one object:
 
-    @grouped(settings=options.listening)
+    @grouped(settings=listening)
     def command(path: Path, settings: Settings) -> None: ...
 """
 
