@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from voxscore.cli.console import counted, say
-from voxscore.cli.options import LookAhead, Meter, Segmenter, Tempo, Title, Tracker
+from voxscore.cli.groups import grouped
+from voxscore.cli.listening import listening
 from voxscore.cli.signals import stop_requests
+from voxscore.cli.writing import writing
+from voxscore.score_settings import ScoreSettings
+from voxscore.settings import Settings
 from voxscore_bridge.routing import Backend, MidiSystem, Routing
-from voxscore_scoring import methods
 from voxscore_scoring.errors import VoxscoreError
 
 if TYPE_CHECKING:
-    from voxscore import ScoreSettings, Settings
     from voxscore.cli.display import NoteDisplay
     from voxscore_bridge.reports import Report
 
@@ -37,7 +39,7 @@ _Record = Annotated[Path | None, Option(metavar="DIR", help="Keep the take here:
 _List = Annotated[bool, Option("--list", help="Show the inputs and MIDI ports, and exit.")]
 
 
-def live(
+def routing(
     backend: _Backend = Backend.AUTO,
     source: _Input = None,
     channel: _Channel = 1,
@@ -45,27 +47,24 @@ def live(
     midi_port: _MidiPort = None,
     midi_channel: _MidiChannel = 1,
     midi_system: _MidiSystem = MidiSystem.AUTO,
-    look_ahead: LookAhead = methods.LOOK_AHEAD_MS,
-    tracker: Tracker = "learned",
-    segmenter: Segmenter = "learned",
+) -> Routing:
+    return Routing(backend, source, channel, block_size, midi_system, midi_port, midi_channel)
+
+
+@grouped(routing=routing, settings=listening, score=writing)
+def live(
     record: _Record = None,
-    title: Title = None,
-    tempo: Tempo = None,
-    meter: Meter = None,
     list_devices: _List = False,
+    *,
+    routing: Routing,
+    settings: Settings,
+    score: ScoreSettings,
 ) -> None:
     """Sing, and send the notes to a MIDI port as you go. Ctrl-C stops."""
     if list_devices:
         _list_devices()
-        return
-    from voxscore import ScoreSettings, Settings
-
-    _run(
-        Routing(backend, source, channel, block_size, midi_system, midi_port, midi_channel),
-        Settings(look_ahead_ms=look_ahead, tracker=tracker, segmenter=segmenter),
-        ScoreSettings(title=title, tempo=tempo, meter=meter),
-        record,
-    )
+    else:
+        _run(routing, settings, score, record)
 
 
 def _run(routing: Routing, settings: Settings, score: ScoreSettings, record_dir: Path | None) -> None:
