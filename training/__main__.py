@@ -13,7 +13,6 @@ from training.corpus import Corpus
 
 STAGES = {
     "pitch": pitch_model.train,
-    "teacher": note_models.train_teacher,
     "whole": note_models.train_whole,
     "live": note_models.train_live,
     "report": validation.report,

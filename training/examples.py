@@ -9,30 +9,34 @@ from training import synthetic
 from training.clip import Clip
 from training.corpus import Corpus
 from training.degrade import degrade
-from training.warp import warp
+from training.warp import Bender, ornaments, slides, warp
 from voxscore_scoring.pitch.frames import HOP_S
 
 FRAMES = 800
 _SECONDS = FRAMES * HOP_S
 
 
-def from_recordings(clips: Sequence[Clip], rng: np.random.Generator, *, ornament: bool = False) -> Clip:
+def from_recordings(clips: Sequence[Clip], rng: np.random.Generator, bender: Bender | None = None) -> Clip:
     lengths = np.array([len(clip.pitch) for clip in clips])
     clip = clips[rng.choice(len(clips), p=lengths / lengths.sum())]
     semitones = float(np.clip(rng.normal(0.5, 3), -6, 8))
     needed = int(FRAMES * 2 ** (semitones / 12)) + 20
     start = int(rng.integers(-100, max(len(clip.pitch) - needed + 100, 1)))
-    return warp(clip.cut(max(start, 0), needed), semitones, rng, ornament=ornament)
+    return warp(clip.cut(max(start, 0), needed), semitones, rng, bender)
 
 
 def draw(source: str, corpus: Corpus, rng: np.random.Generator, labelled: Sequence[Clip] = ()) -> Clip:
     match source:
-        case "solfege" | "ornamented":
-            clip = from_recordings(corpus.solfege, rng, ornament=source == "ornamented")
+        case "solfege" | "ornamented" | "sliding":
+            clip = from_recordings(
+                corpus.solfege, rng, {"ornamented": ornaments, "sliding": slides}.get(source)
+            )
+        case "sung, sliding":
+            clip = warp(synthetic.sung(_SECONDS, rng), 0, rng, slides)
         case "karaoke":
             clip = from_recordings(corpus.karaoke, rng)
         case "model-labelled":
-            clip = from_recordings(labelled, rng, ornament=rng.random() < 0.15)
+            clip = from_recordings(labelled, rng, [ornaments, slides, *[None] * 8][rng.integers(10)])
         case "sung" | "played":
             make = synthetic.sung if source == "sung" else synthetic.played
             clip = make(_SECONDS + 0.5, rng).cut(rng.choice([0, 0, int(rng.integers(80))]), FRAMES)

@@ -1,6 +1,6 @@
 """Turns examples into the features and targets of the note networks, and keeps them on disk."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import torch
@@ -35,12 +35,16 @@ def _targets(clip: Clip, held: Floats) -> Floats:
 
 
 def shard(
-    seed: int, count: int, shares: dict[str, float], corpus: Corpus, labelled: Sequence[Clip] = ()
+    seed: int,
+    count: int,
+    shares: dict[str, float],
+    corpus: Corpus,
+    label: Callable[[], Sequence[Clip]] = tuple,
 ) -> tuple[Tensor, Tensor]:
     """Features and targets of `count` examples."""
     file = corpus.work / f"notes-{seed}.pt"
     if not file.exists():
-        features, targets = [], []
+        features, targets, labelled = [], [], label()
         for i in range(count):
             rng = np.random.default_rng([2, seed, i])
             clip = draw(pick(shares, rng), corpus, rng, labelled)

@@ -7,7 +7,6 @@ count. Where the melody that was asked for is known, that settles the doubt inst
 from dataclasses import replace
 from pathlib import Path
 
-import joblib
 import mido
 import numpy as np
 
@@ -21,7 +20,8 @@ from voxscore_scoring.pitch.frames import Frames
 from voxscore_scoring.units import Floats, Ints
 
 _DOUBT = (0.17, 0.42)
-_FAINTEST, _CERTAIN = 0.05, 0.7
+_FAINTEST, _CERTAIN = 0.04, 0.75
+_SCOOP = 25  # frames after an onset in which even a clear second one may be only the end of a scoop
 
 
 def _listen(clip: Clip, teacher: Weights) -> tuple[Floats, Frames]:
@@ -80,8 +80,10 @@ def _fit_melody(
         chosen.append(came_from[chosen[-1], notes, grid])
     chosen = chosen[1:]
     misfit = (cost[-1, done, grid] + worth[chosen].sum()) / max(done, 1) + 0.8
-    drops_a_certain_one = np.delete(strength, chosen).max(initial=0) > _CERTAIN
-    return None if done < 6 or misfit > 0.9 or drops_a_certain_one else onsets[chosen].tolist()
+    since_chosen = onsets[:, None] - onsets[chosen]
+    accounted_for = ((since_chosen >= 0) & (since_chosen < _SCOOP)).any(axis=1)
+    drops_a_certain_one = strength[~accounted_for].max(initial=0) > _CERTAIN
+    return None if done < 6 or misfit > 1.1 or drops_a_certain_one else onsets[chosen].tolist()
 
 
 def _label(clip: Clip, teacher: Weights, melody: Path | None) -> Clip:
@@ -94,18 +96,18 @@ def _label(clip: Clip, teacher: Weights, melody: Path | None) -> Clip:
         strength, near = marks[onset, ONSET], slice(max(onset - 3, 0), onset + 4)
         if chosen is None:
             trust[max(onset - 8, 0) : onset + 25] *= not _DOUBT[0] < strength < _DOUBT[1]
-        elif onset in chosen:
-            marks[near, ONSET] /= strength
+        else:
+            marks[near, ONSET] *= (onset in chosen) / strength
     notes = notes_from(marks, heard.voiced_pitch, heard.level_db, _CERTAIN if chosen else sum(_DOUBT) / 2)
     return replace(clip, notes=rows(notes), trust=trust)
 
 
-def label(corpus: Corpus, teacher: Weights) -> list[Clip]:
-    file = corpus.work / "model-labelled.joblib"
-    if not file.exists():
-        melodies = [
-            corpus.root / "melodies" / f"{path.stem}.mid" for path in corpus.amateur_paths(validation=False)
-        ]
-        pairs = [*zip(corpus.amateurs, melodies, strict=True), *((clip, None) for clip in corpus.karaoke)]
-        joblib.dump([_label(clip, teacher, melody) for clip, melody in pairs], file)
-    return joblib.load(file)
+def amateurs(corpus: Corpus, teacher: Weights) -> list[Clip]:
+    melodies = [
+        corpus.root / "melodies" / f"{path.stem}.mid" for path in corpus.amateur_paths(validation=False)
+    ]
+    return [_label(clip, teacher, melody) for clip, melody in zip(corpus.amateurs, melodies, strict=True)]
+
+
+def karaoke(corpus: Corpus, teacher: Weights) -> list[Clip]:
+    return [_label(clip, teacher, None) for clip in corpus.karaoke]

@@ -10,7 +10,7 @@ from training import synthetic
 from training.clip import Clip
 from training.corpus import Corpus, table
 from training.degrade import degrade
-from training.warp import warp
+from training.warp import ornaments, slides, warp
 from voxscore_scoring import methods
 from voxscore_scoring.notes.types import NoteStart, SungNote
 from voxscore_scoring.pitch.frames import RATE, Frames
@@ -36,8 +36,9 @@ def sets(corpus: Corpus) -> dict[str, list[Clip]]:
     return {
         "solfege": plain,
         "degraded": [replace(clip, audio=degrade(clip.audio, corpus, rng)) for clip in plain],
-        "legato, real voices": [warp(clip, rng.uniform(-4, 7), rng, ornament=True) for clip in clips],
+        "legato, real voices": [warp(clip, rng.uniform(-4, 7), rng, ornaments) for clip in clips],
         "legato, synthesised": [synthetic.sung(10, rng) for _ in range(60)],
+        "long scoops": [warp(clip, rng.uniform(-4, 7), rng, slides) for clip in clips],
     }
 
 

@@ -4,7 +4,9 @@ A steady change moves pitch, formants and tempo together. A change inside a note
 vibrato, a scoop, or a slur to a new note whose time and pitch are known exactly.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import soxr
@@ -15,7 +17,7 @@ from voxscore_scoring.pitch.frames import HOP, HOP_S, RATE
 from voxscore_scoring.units import Floats
 
 
-def _ornaments(clip: Clip, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def ornaments(clip: Clip, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Return a bend in semitones for each frame, and the notes that result."""
     steps, rest, rows = np.zeros(len(clip.pitch)), np.zeros(len(clip.pitch)), []
     slurs, depth, scoop = rng.uniform(0, 0.9), rng.choice([0, rng.uniform(0.1, 1.1)]), rng.choice([0, 1.0])
@@ -41,13 +43,38 @@ def _ornaments(clip: Clip, rng: np.random.Generator) -> tuple[Floats, Floats]:
     )
 
 
-def warp(clip: Clip, semitones: float, rng: np.random.Generator, *, ornament: bool = False) -> Clip:
-    bend, notes = _ornaments(clip, rng) if ornament else (np.zeros(len(clip.pitch)), clip.notes)
+def slides(clip: Clip, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Like `ornaments`, but what is added is no new note: long scoops, falls and wandering."""
+    bend, often = np.zeros(len(clip.pitch)), rng.uniform(0.2, 0.8)
+    for first, last in np.minimum(clip.notes[:, :2] / HOP_S, len(bend)).astype(int):
+        age = np.arange(last - first)
+        if len(age) < 22:
+            continue
+        bend[first:last] += rng.normal(0, 0.25) * np.sin(age / rng.uniform(5, 20)) * np.hanning(len(age))
+        if rng.random() < often:
+            size = rng.uniform(0.8, 4) * rng.choice([-1, 0.6], p=[0.85, 0.15])
+            left = np.clip(1 - age / rng.uniform(7, min(30, 0.55 * len(age))), 0, 1)
+            bend[first:last] += size * np.sin(np.pi / 2 * left) ** rng.uniform(1.5, 4)
+            lead = bend[max(first - 12, 0) : first]
+            lead += size * np.linspace(0, 1.6, len(lead)).clip(max=1)
+        if rng.random() < often / 2:
+            size, length = rng.normal(-1, 1.2), rng.uniform(5, min(20, 0.3 * len(age)))
+            bend[first:last] += size * np.clip(1 - age[::-1] / length, 0, 1) ** 2
+            tail = bend[last : last + 8]
+            tail += size * np.linspace(1, 0, len(tail))
+    return gaussian_filter1d(bend, 1), clip.notes
+
+
+Bender: TypeAlias = Callable[[Clip, np.random.Generator], tuple[Floats, Floats]]
+
+
+def warp(clip: Clip, semitones: float, rng: np.random.Generator, bender: Bender | None = None) -> Clip:
+    bend, notes = bender(clip, rng) if bender else (np.zeros(len(clip.pitch)), clip.notes)
     bend = bend + semitones
     before = np.arange(len(bend) + 1)
     after = np.concatenate([[0], np.cumsum(2 ** (-bend / 12))])  # where each frame ends up
     source = np.interp(np.arange(int(after[-1])), after, before)
-    if ornament:
+    if bender:
         fine = soxr.resample(clip.audio, RATE, 2 * RATE)
         places = np.interp(np.arange(len(source) * 2 * HOP) / (2 * HOP), after, before) * 2 * HOP
         audio = soxr.resample(np.interp(places, np.arange(len(fine)), fine), 2 * RATE, RATE)
