@@ -1,6 +1,7 @@
 """How loops that do not vectorise are compiled: once, then cached on disk."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar, cast
 
 import numba
@@ -12,4 +13,8 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 
 def compiled(function: _F) -> _F:
-    return cast(_F, numba.njit(cache=True, fastmath=_FAST_MATH, error_model="numpy")(function))
+    compile_ = partial(numba.njit, function, fastmath=_FAST_MATH, error_model="numpy")
+    try:
+        return cast(_F, compile_(cache=True))
+    except RuntimeError:  # neither the package's folder nor the user's can be written to
+        return cast(_F, compile_())

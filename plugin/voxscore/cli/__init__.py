@@ -1,5 +1,7 @@
 """The `voxscore` command. Each command imports what is heavy only when it runs."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -44,6 +46,8 @@ def _root(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small: more threads only spin
+    gc.set_threshold(300_000)  # collecting while the libraries load would cost a fifth of a short run
+    atexit.register(gc.freeze)
     try:
         app(prog_name="voxscore")
     except VoxscoreError as error:
