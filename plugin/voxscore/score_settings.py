@@ -8,7 +8,7 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from voxscore_scoring.errors import VoxscoreError
-from voxscore_scoring.rhythm.types import Meter
+from voxscore_scoring.rhythm.types import Hints, Meter
 
 if TYPE_CHECKING:
     from voxscore_scoring.intent.types import IntendedNote
@@ -42,4 +42,4 @@ def write_down(notes: Sequence[IntendedNote], score: ScoreSettings) -> Melody:
     """Give each note its place and length in the score."""
     from voxscore_scoring.rhythm.quantise import quantise
 
-    return quantise(notes, tempo=score.tempo, meter=Meter.parse(score.meter) if score.meter else None)
+    return quantise(notes, Hints(score.tempo, Meter.parse(score.meter) if score.meter else None))

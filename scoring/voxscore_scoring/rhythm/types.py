@@ -7,6 +7,8 @@ from typing import Self
 
 from voxscore_scoring.errors import VoxscoreError
 
+TICKS = 24  # To a quarter note: the coarsest count that holds 32nd notes and triplets.
+
 
 @dataclass(frozen=True, slots=True)
 class Meter:
@@ -42,6 +44,39 @@ class Meter:
 
 
 @dataclass(frozen=True, slots=True)
+class NoteValues:
+    """A note-value template: which rhythms may be written, and how they are sung.
+
+    `shortest` is 16 for sixteenth notes. `triplets` is the share of beats expected to hold a triplet.
+    `swing` is the share of a beat that its first eighth takes.
+    """
+
+    shortest: int = 16
+    triplets: float = 0.01
+    swing: float = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Hints:
+    """What is known of the rhythm beforehand. `downbeat_s` is the time of any bar line, and needs `tempo`."""
+
+    tempo: float | None = None
+    meter: Meter | None = None
+    pickup: Fraction | None = None
+    downbeat_s: float | None = None
+    values: NoteValues = NoteValues()
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """Where each note starts, in ticks from a bar line, and the seconds that a quarter lasts there."""
+
+    meter: Meter
+    ticks: list[int]
+    quarter_s: list[float]
+
+
+@dataclass(frozen=True, slots=True)
 class WrittenNote:
     """A note as written. `confidence` is the probability that `midi` is right."""
 
@@ -49,6 +84,7 @@ class WrittenNote:
     beat: Fraction
     length: Fraction
     confidence: float = 1.0
+    fermata: bool = False
 
     @property
     def end(self) -> Fraction:
@@ -60,9 +96,12 @@ class Melody:
     """One voice: notes in order that never overlap. The gaps between them are rests.
 
     `pickup` is the length of an incomplete first bar, and 0 if the score starts on a downbeat.
+    `start_s` is when the score's first beat falls in the recording.
     """
 
     notes: tuple[WrittenNote, ...] = ()
     tempo: float = 120.0
     meter: Meter = Meter()
     pickup: Fraction = Fraction(0)
+    swing: bool = False
+    start_s: float = 0.0

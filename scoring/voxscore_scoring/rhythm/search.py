@@ -1,0 +1,187 @@
+"""A beam search over rhythms, each with its own Kalman filter of the beat's time and length.
+
+This is the switching state-space model of Cemgil and Kappen (2003), with heavy tails for wrong onsets,
+breaths and fermatas, and with a memory: a bar is likely to repeat the rhythm of an earlier one.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from voxscore_scoring.compiled import compiled
+from voxscore_scoring.rhythm.prior import Ints, Reals
+
+# The columns of a hypothesis. AT counts places from the first bar line. TIME is when that place
+# fell, QUARTER is the local length of a quarter note, and the next three are their covariance.
+COST, AT, TIME, QUARTER, VAR_TIME, COVARIANCE, VAR_QUARTER, STEP, PARENT = range(9)
+COLUMNS = 9
+
+_BEAM = 160
+_MARGIN = 12.0  # In nats behind the best.
+_SLOTS = 2048
+_MEMORY = 40  # In notes.
+_ECHO_BARS = (1, 2, 4)
+
+
+class Timing(NamedTuple):
+    """How a singer keeps time. Spreads are standard deviations, and costs are in nats."""
+
+    jitter_s: float = 0.03  # of an onset about its place
+    wander: float = 0.045  # of the beat's time, in quarters, over one quarter
+    drift: float = 0.015  # of the tempo, as a share, over one quarter
+    stray_s: float = 0.11  # of an onset that was badly sung or badly heard
+    stray_cost: float = 2.5
+    slip: float = 0.2  # of an interval that is cut short or drawn out, as a share of it
+    slip_cost: float = 4.0
+    pause_cost: float = 6.0
+    breath_relief: float = 2.5  # how much less a slip or a pause costs where a phrase may end
+    echo: float = 0.14  # the chance of copying a step from each earlier bar
+
+
+@compiled
+def search(
+    heard: Reals, starts: Reals, sung: Reals, steps: Reals, timing: Timing
+) -> tuple[float, Ints, Reals]:
+    """Return the best rhythm's cost, and each note's place and local quarter in seconds.
+
+    `starts` has the hypotheses for the first note. `heard` has a row for each note: its onset, its offset,
+    and from 0 to 1 how much it sounds like a phrase's end and how unclear its onset was.
+    """
+    onsets, offsets, breaths, doubts = heard[:, 0], heard[:, 1], heard[:, 2], heard[:, 3]
+    notes, size = len(onsets), len(sung) - 1
+    bar, width = sung[size], max(_BEAM, len(starts))
+    beam, pool = np.zeros((width, COLUMNS)), np.zeros((_SLOTS, COLUMNS))
+    recent, spare = np.zeros((width, _MEMORY), np.int32), np.zeros((width, _MEMORY), np.int32)
+    parents, places = np.zeros((notes, width), np.int16), np.zeros((notes, width), np.int32)
+    quarters = np.zeros((notes, width), np.float32)
+    echoes, crowd = np.zeros(len(_ECHO_BARS), np.int64), np.zeros(64, np.int64)
+    alive = len(starts)
+    for h in range(alive):
+        for column in range(COLUMNS):
+            beam[h, column] = starts[h, column]
+        places[0, h], quarters[0, h] = starts[h, AT], starts[h, QUARTER]
+
+    for i in range(1, notes):
+        best = 1e30
+        for slot in range(_SLOTS):
+            pool[slot, COST] = 1e30
+        interval = max(onsets[i] - onsets[i - 1], 0.02)
+        relief = timing.breath_relief * breaths[i - 1]
+        for h in range(alive):
+            at, quarter = int(beam[h, AT]), beam[h, QUARTER]
+            place, before = at % size, min(int(beam[h, STEP]), steps.shape[1] - 1)
+
+            found, back = 0, 0
+            for k in range(min(i - 1, _MEMORY)):
+                back += recent[h, k]
+                for bars in _ECHO_BARS:
+                    if back == bars * size:
+                        echoes[found] = recent[h, k]
+                        found += 1
+
+            elapsed = (onsets[i] - beam[h, TIME]) / quarter
+            least = max(0.4 * elapsed - 0.2, elapsed - 1.5 * bar)
+            most = min(1.6 * elapsed + 0.3, elapsed + bar)
+            step, tried = max(int(least / bar) - 1, 0) * size, False
+            while True:
+                step += 1
+                span = sung[(place + step) % size] + bar * ((place + step) // size) - sung[place]
+                if span > most and tried:
+                    break
+                chance = steps[place, before, step - 1 if step <= 2 * size else size + (step - 1) % size]
+                if span < least or chance <= 0:
+                    continue
+                tried = True
+                chance *= 1 - timing.echo * found
+                for k in range(found):
+                    chance += timing.echo * (echoes[k] == step)
+                cost = beam[h, COST] - math.log(chance)
+                if cost - 3 > best + _MARGIN:
+                    continue
+
+                drift = (timing.drift * quarter) ** 2 * min(span, 8.0)
+                var_quarter = beam[h, VAR_QUARTER] + drift
+                covariance = beam[h, COVARIANCE] + span * (beam[h, VAR_QUARTER] + drift / 2)
+                var_time = (
+                    beam[h, VAR_TIME]
+                    + span * (2 * beam[h, COVARIANCE] + span * (beam[h, VAR_QUARTER] + drift / 3))
+                    + span * (timing.wander * quarter) ** 2
+                )
+                error = (elapsed - span) * quarter
+                # The onset is on time, or strays alone, or takes the beat with it, or follows a pause.
+                total, slipped = var_time + timing.jitter_s**2, 0.0
+                misfit = 0.5 * (error**2 / total + math.log(total))
+                wide = var_time + timing.stray_s**2
+                other = 0.5 * (error**2 / wide + math.log(wide)) + timing.stray_cost * (1 - doubts[i])
+                if other < misfit:
+                    misfit, total = other, wide
+                slip = (timing.slip * interval) ** 2
+                wide = var_time + slip + timing.jitter_s**2
+                other = 0.5 * (error**2 / wide + math.log(wide)) + timing.slip_cost - relief
+                if other < misfit:
+                    misfit, total, slipped = other, wide, slip
+                if error > 0 and span >= 1:
+                    other = timing.pause_cost - relief + math.log(interval) + error / interval - 1.5
+                    if other < misfit:
+                        misfit, slipped = other, 1e3
+                        total = var_time + slipped + timing.jitter_s**2
+                cost += misfit
+                if cost > best + _MARGIN:
+                    continue
+                best = min(best, cost)
+
+                var_time += slipped
+                next_quarter = min(max(quarter + covariance / total * error, 0.1), 4.0)
+                # Hypotheses that agree in place, last two steps and tempo compete for one slot.
+                key = ((place + step) % size * 53 + step) * 59 + before
+                slot = ((key * 61 + int(8 * math.log(10 * next_quarter))) * 2654435761 >> 12) % _SLOTS
+                if cost < pool[slot, COST]:
+                    pool[slot, COST], pool[slot, AT] = cost, at + step
+                    pool[slot, TIME] = onsets[i] - error + var_time / total * error
+                    pool[slot, QUARTER] = next_quarter
+                    pool[slot, VAR_TIME] = var_time - var_time**2 / total
+                    pool[slot, COVARIANCE] = covariance - var_time * covariance / total
+                    pool[slot, VAR_QUARTER] = var_quarter - covariance**2 / total
+                    pool[slot, STEP], pool[slot, PARENT] = step, h
+
+        # A histogram of costs finds the cut that fills the beam, without sorting.
+        scale = (len(crowd) - 1) / _MARGIN
+        for k in range(len(crowd)):
+            crowd[k] = 0
+        for slot in range(_SLOTS):
+            if pool[slot, COST] <= best + _MARGIN:
+                crowd[int((pool[slot, COST] - best) * scale)] += 1
+        bins, kept = 1, crowd[0]
+        while bins < len(crowd) and kept + crowd[bins] <= _BEAM:
+            kept += crowd[bins]
+            bins += 1
+        alive = 0
+        for slot in range(_SLOTS):
+            if (pool[slot, COST] - best) * scale < bins and alive < _BEAM:
+                parent = int(pool[slot, PARENT])
+                for column in range(COLUMNS):
+                    beam[alive, column] = pool[slot, column]
+                spare[alive, 0] = pool[slot, STEP]
+                for k in range(1, _MEMORY):
+                    spare[alive, k] = recent[parent, k - 1]
+                parents[i, alive], places[i, alive] = parent, pool[slot, AT]
+                quarters[i, alive] = pool[slot, QUARTER]
+                alive += 1
+        recent, spare = spare, recent
+
+    # The last note has no next onset, but a held one is likelier where long notes start.
+    winner, lowest = 0, 1e30
+    for h in range(alive):
+        place, before = int(beam[h, AT]) % size, min(int(beam[h, STEP]), steps.shape[1] - 1)
+        held, chance = min(0.8 * (offsets[-1] - onsets[-1]) / beam[h, QUARTER], 0.7 * bar), 0.01
+        for step in range(1, 2 * size + 1):
+            if sung[(place + step) % size] + bar * ((place + step) // size) - sung[place] >= held:
+                chance += steps[place, before, step - 1]
+        if beam[h, COST] - math.log(chance) < lowest:
+            winner, lowest = h, beam[h, COST] - math.log(chance)
+    path, tempo = np.zeros(notes, np.int64), np.zeros(notes)
+    for i in range(notes - 1, -1, -1):
+        path[i], tempo[i] = places[i, winner], quarters[i, winner]
+        winner = parents[i, winner]
+    return lowest, path, tempo
