@@ -53,7 +53,9 @@ def _affine(rows: Floats, weights: Floats, bias: Floats) -> Floats:
 
 
 def dense(rows: Floats, weights: Weights, layer: str) -> Floats:
-    return _affine(rows, weights[f"{layer}.weight"], weights[f"{layer}.bias"])
+    bias = weights[f"{layer}.bias"]
+    out = _affine(rows.reshape(-1, rows.shape[-1]), weights[f"{layer}.weight"], bias)
+    return out.reshape(*rows.shape[:-1], len(bias))
 
 
 def relu(values: Floats) -> Floats:
@@ -81,41 +83,48 @@ def _tanh(values: Floats) -> None:
 
 
 @compiled
-def recur(gates: Floats, feedback: Floats, state: Floats) -> Floats:
-    """Run an LSTM over rows that are already projected to its gates (input, forget, cell, output).
+def _step(gates: Floats, feedback: Floats, state: Floats, out: Floats) -> None:
+    """One LSTM step, from an input that is already projected to the gates (input, forget, cell, output).
 
     `state` holds the output and the cell, and is carried on. `gates` is used up. The weights of
     the three sigmoid gates are stored halved, because sigmoid(x) = (1 + tanh(x / 2)) / 2.
     """
-    hidden, cell, size = state[0], state[1], state.shape[1]
-    half = np.float32(0.5)
-    out = np.empty((len(gates), size), np.float32)
+    hidden, cell, size, half = state[0], state[1], len(out), np.float32(0.5)
+    _add_product(gates, hidden, feedback)
+    _tanh(gates)
+    enter, keep, fresh, show = gates[:size], gates[size:], gates[2 * size :], gates[3 * size :]
+    for j in range(size):
+        cell[j] = (half + half * keep[j]) * cell[j] + (half + half * enter[j]) * fresh[j]
+        hidden[j] = cell[j]
+    _tanh(hidden)
+    for j in range(size):
+        hidden[j] *= half + half * show[j]
+        out[j] = hidden[j]
+
+
+@compiled
+def _recur(gates: Floats, feedback: Floats, states: Floats) -> Floats:
+    out = np.empty((len(gates), len(states), states.shape[2]), np.float32)
     for t in range(len(gates)):
-        row = gates[t]
-        _add_product(row, hidden, feedback)
-        _tanh(row)
-        enter, keep, fresh, show = row[:size], row[size:], row[2 * size :], row[3 * size :]
-        for j in range(size):
-            cell[j] = (half + half * keep[j]) * cell[j] + (half + half * enter[j]) * fresh[j]
-            hidden[j] = cell[j]
-        _tanh(hidden)
-        for j in range(size):
-            hidden[j] *= half + half * show[j]
-            out[t, j] = hidden[j]
+        for k in range(len(states)):
+            _step(gates[t, k], feedback, states[k], out[t, k])
     return out
 
 
-def fresh_state(weights: Weights, layer: str) -> Floats:
-    return np.zeros((2, len(weights[f"{layer}.feedback"])), np.float32)
+def fresh_state(weights: Weights, layer: str, sequences: int = 1) -> Floats:
+    return np.zeros((sequences, 2, len(weights[f"{layer}.feedback"])), np.float32)
 
 
-def lstm(rows: Floats, weights: Weights, layer: str, state: Floats) -> Floats:
-    return recur(dense(rows, weights, layer), weights[f"{layer}.feedback"], state)
+def lstm(rows: Floats, weights: Weights, layer: str, states: Floats) -> Floats:
+    """Rows are (time, feature), or (time, sequence, feature) for several sequences side by side."""
+    gates = dense(rows, weights, layer)
+    out = _recur(gates.reshape(len(rows), len(states), gates.shape[-1]), weights[f"{layer}.feedback"], states)
+    return out.reshape(*rows.shape[:-1], out.shape[-1])
 
 
 def lstm_both_ways(rows: Floats, weights: Weights, layer: str) -> Floats:
     def run(way: str, ordered: Floats) -> Floats:
         gates = ordered @ weights[f"{way}.weight"] + weights[f"{way}.bias"]
-        return recur(gates, weights[f"{way}.feedback"], fresh_state(weights, way))
+        return _recur(gates[:, None], weights[f"{way}.feedback"], fresh_state(weights, way))[:, 0]
 
     return np.hstack([run(layer, rows), run(f"{layer}.back", rows[::-1].copy())[::-1]])

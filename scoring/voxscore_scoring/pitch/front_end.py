@@ -43,11 +43,11 @@ def _remove_rumble(samples: Floats, state: Floats) -> None:
 class Framer:
     """Cuts audio of any rate into overlapping windows at the analysis rate."""
 
-    def __init__(self, sample_rate: int) -> None:
-        self._sample_rate = sample_rate
+    def __init__(self, sample_rate: int, window: int = WINDOW) -> None:
+        self._sample_rate, self._window = sample_rate, window
         self._resampler = Resampler(sample_rate)
         self._rumble = np.array([np.nan, 0.0])
-        self._held: Floats = np.zeros(WINDOW - HOP, np.float32)
+        self._held: Floats = np.zeros(window - HOP, np.float32)
 
     def heard_s(self, frame: int) -> float:
         """How much audio it takes to complete a frame."""
@@ -57,10 +57,10 @@ class Framer:
         fresh = self._resampler.push(_finite(np.array(block, np.float32)))
         _remove_rumble(fresh, self._rumble)
         samples = np.concatenate([self._held, fresh])
-        count = (len(samples) - WINDOW) // HOP + 1
+        count = (len(samples) - self._window) // HOP + 1
         self._held = samples[count * HOP :]
         size = samples.itemsize
-        return np.ndarray((count, WINDOW), np.float32, samples, strides=(HOP * size, size))
+        return np.ndarray((count, self._window), np.float32, samples, strides=(HOP * size, size))
 
 
 class FrontEnd:
