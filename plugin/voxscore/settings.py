@@ -1,10 +1,17 @@
 """How voxscore listens."""
 
+import math
+import os
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from voxscore_presets import scales, store
 from voxscore_scoring import methods
 from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.intent.keys import Locks, parse_key
+from voxscore_scoring.intent.voice import Voice
+
+_TUNING_RANGE_HZ = (380, 500)
 
 
 def check_choice(what: str, given: str, choices: Collection[str]) -> None:
@@ -19,11 +26,23 @@ class Settings:
     look_ahead_ms: the longest that a live note is held back, to be sure of it. From 20 to 250.
     tracker: the pitch tracker, "learned", or a paper's: "gold-rabiner" or "vote".
     segmenter: what finds the notes, "learned", or a paper's: "amplitude", "pitch" or "flux".
+    preset: the singer, as a preset's name or path. It is read when the settings are made.
+    correct: "on" for the note that was meant, "off" for the nearest, or a paper's method:
+        "template", "adaptive" or "ridge".
+    tuning: "auto" to follow the singer, or the frequency of A4 in a track that they sing over.
+    key: such as "Bb", "F# minor" or "D dorian". By default it is found, and may change.
+    scale: a scale's name, or the path of a Scala file. Every note is then one of its steps.
     """
 
     look_ahead_ms: float = methods.LOOK_AHEAD_MS
     tracker: str = "learned"
     segmenter: str = "learned"
+    preset: str | os.PathLike[str] | None = None
+    correct: str = "on"
+    tuning: float | str = "auto"
+    key: str | None = None
+    scale: str | os.PathLike[str] | None = None
+    _resolved: tuple[Voice, Locks] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         least, most = methods.LOOK_AHEAD_RANGE_MS
@@ -33,3 +52,38 @@ class Settings:
             )
         check_choice("tracker", self.tracker, methods.TRACKERS)
         check_choice("segmenter", self.segmenter, methods.SEGMENTERS)
+        if isinstance(self.correct, bool):
+            object.__setattr__(self, "correct", "on" if self.correct else "off")
+        check_choice("correction", self.correct, methods.CORRECTIONS)
+        locks = Locks(
+            None if self.key is None else parse_key(self.key),
+            None if self.scale is None else scales.load(self.scale),
+            _semitones(self.tuning),
+        )
+        if locks.scale and self.correct not in ("on", "template"):
+            raise VoxscoreError(f"--correct {self.correct} knows no scales. Leave out --scale or --correct.")
+        if locks.tuning and self.correct == "ridge":
+            raise VoxscoreError("--correct ridge works at A440 only. Leave out --tuning or --correct.")
+        voice = Voice() if self.preset is None else store.load(self.preset).voice
+        object.__setattr__(self, "_resolved", (voice, locks))
+
+
+def resolved(settings: Settings) -> tuple[Voice, Locks]:
+    """What the names in the settings stood for when they were made."""
+    return settings._resolved
+
+
+def _semitones(tuning: float | str) -> float | None:
+    text = str(tuning).strip().lower()
+    if text == "auto":
+        return None
+    try:
+        hz = float(text.removeprefix("a4=").removeprefix("a=").removeprefix("a").removesuffix("hz"))
+    except ValueError:
+        hz = math.nan
+    least, most = _TUNING_RANGE_HZ
+    if not least <= hz <= most:
+        raise VoxscoreError(
+            f'"{tuning}" is not a tuning. Give auto, or A4 in Hz, from {least} to {most}, as in 440.'
+        )
+    return 12 * math.log2(hz / 440)

@@ -4,17 +4,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from voxscore.samples import as_floats, checked_rate
-from voxscore.settings import Settings
+from voxscore.settings import Settings, resolved
 from voxscore_scoring import methods
 from voxscore_scoring.engine import LiveEngine
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.events import NoteOff, NoteOn
-from voxscore_scoring.intent.rounding import LiveRounding
+from voxscore_scoring.notes.types import NoteStart, SungNote
 
 
 def make_engine(sample_rate: int, settings: Settings) -> LiveEngine:
     segmenter = methods.live_segmenter(settings.segmenter, settings.look_ahead_ms)
-    return LiveEngine(methods.front_end(settings.tracker, sample_rate), segmenter, LiveRounding())
+    voice, locks = resolved(settings)
+    intent = methods.live_intent(settings.correct, voice, locks)
+    return LiveEngine(methods.front_end(settings.tracker, sample_rate), segmenter, intent, voice.gain_db)
 
 
 def _warm(sample_rate: int, settings: Settings) -> None:
@@ -24,6 +26,10 @@ def _warm(sample_rate: int, settings: Settings) -> None:
     spare = make_engine(sample_rate, settings)
     for block in np.split(0.1 * tone.astype(np.float32), [sample_rate // 64]):
         spare.push(block)
+    intent = methods.live_intent(settings.correct, *resolved(settings))
+    for onset_s in (0.0, 1.0):
+        intent.start(NoteStart(onset_s, onset_s, 57.0, 0.2, -20.0))
+        intent.end(SungNote(onset_s, onset_s + 0.5, 57.0))
 
 
 class Stream:

@@ -13,7 +13,7 @@ from voxscore.export import tables
 from voxscore.formats import format_of
 from voxscore.samples import as_floats, checked_rate
 from voxscore.score_settings import ScoreSettings
-from voxscore.settings import Settings
+from voxscore.settings import Settings, resolved
 from voxscore.stream import make_engine
 from voxscore.transcription import Transcription
 from voxscore_bridge.atomic import write_atomically
@@ -21,7 +21,7 @@ from voxscore_bridge.audio_files import Recording, from_array, open_recording
 from voxscore_scoring import methods
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.events import NoteOff, NoteOn
-from voxscore_scoring.intent.rounding import round_notes
+from voxscore_scoring.intent import strays
 from voxscore_scoring.intent.types import IntendedNote
 from voxscore_scoring.notes.types import SungNote
 from voxscore_scoring.pitch.frames import HOP_S, Frames
@@ -62,7 +62,7 @@ def _blocks(recording: Recording, progress: Progress | None) -> Iterator[Floats]
             progress(min(done_s / recording.duration_s, 1))
 
 
-def _frames(recording: Recording, settings: Settings, progress: Progress | None) -> Iterator[Frames]:
+def frames(recording: Recording, settings: Settings, progress: Progress | None) -> Iterator[Frames]:
     front_end = methods.front_end(settings.tracker, recording.sample_rate)
     yield from map(front_end.push, _blocks(recording, progress))
     yield front_end.flush()
@@ -70,10 +70,13 @@ def _frames(recording: Recording, settings: Settings, progress: Progress | None)
 
 def hear(recording: Recording, settings: Settings, progress: Progress | None = None) -> list[SungNote]:
     """The notes of a whole take, as they were sung."""
-    segmenter = methods.whole_segmenter(settings.segmenter)
-    for frames in _frames(recording, settings, progress):
-        segmenter.push(frames)
-    return segmenter.flush()
+    voice, _ = resolved(settings)
+    personal = voice.segmentation if settings.segmenter == "learned" else {}
+    segmenter = methods.whole_segmenter(settings.segmenter, strays.EAGER if personal else None)
+    for part in frames(recording, settings, progress):
+        segmenter.push(part)
+    notes = strays.drop_strays(segmenter.flush(), voice, personal) if personal else segmenter.flush()
+    return [replace(note, level_db=note.level_db + voice.gain_db) for note in notes]
 
 
 def _play_live(
@@ -87,7 +90,10 @@ def _play_live(
     offs = [event for event in events if isinstance(event, NoteOff)]
     notes = [
         IntendedNote(
-            SungNote(on.onset_s, off.offset_s, off.sung_pitch, level_db(on.velocity)), on.midi, on.confidence
+            SungNote(on.onset_s, off.offset_s, off.sung_pitch, level_db(on.velocity)),
+            on.midi,
+            on.confidence,
+            resolved(settings)[1].written_key,
         )
         for on, off in zip(ons, offs, strict=True)
     ]
@@ -118,7 +124,8 @@ def transcribe(
     if live:
         notes, sent = _play_live(recording, settings, progress)
         return Transcription(notes, score, [on.emitted_s for on in sent])
-    return Transcription(round_notes(hear(recording, settings, progress)), score)
+    sung = hear(recording, settings, progress)
+    return Transcription(methods.intend(settings.correct, sung, *resolved(settings)), score)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -142,6 +149,6 @@ def track_pitch(
     progress: Progress | None = None,
 ) -> PitchTrack:
     """Follow the pitch of a file, or of an array at `sample_rate`."""
-    parts = _frames(open_audio(audio, sample_rate), settings or Settings(), progress)
-    f0_hz = np.nan_to_num(pitch_to_hz(np.concatenate([frames.voiced_pitch for frames in parts])))
+    parts = frames(open_audio(audio, sample_rate), settings or Settings(), progress)
+    f0_hz = np.nan_to_num(pitch_to_hz(np.concatenate([part.voiced_pitch for part in parts])))
     return PitchTrack(np.arange(len(f0_hz)) * HOP_S, f0_hz)

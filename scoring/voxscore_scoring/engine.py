@@ -13,7 +13,10 @@ from voxscore_scoring.units import Floats, velocity
 class LiveEngine:
     """At most one note sounds. `level_db` and `pitch` are those of the newest frame."""
 
-    def __init__(self, front_end: FrontEnd, segmenter: LiveSegmenter, intent: LiveIntent) -> None:
+    def __init__(
+        self, front_end: FrontEnd, segmenter: LiveSegmenter, intent: LiveIntent, gain_db: float = 0
+    ) -> None:
+        self._gain_db = gain_db  # added to a note's level, for its velocity
         self._front_end, self._segmenter, self._intent = front_end, segmenter, intent
         self._midi = 0
         self._samples = 0
@@ -39,7 +42,7 @@ class LiveEngine:
             emitted_s = at_s or self._front_end.heard_s(round(change.heard_s / HOP_S) - 1)
             if isinstance(change, NoteStart):
                 self._midi, confidence = self._intent.start(change)
-                loudness = velocity(change.level_db)
+                loudness = velocity(change.level_db + self._gain_db)
                 events.append(
                     NoteOn(emitted_s, self._midi, loudness, change.onset_s, change.pitch, confidence)
                 )

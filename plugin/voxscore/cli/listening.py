@@ -12,11 +12,40 @@ _LookAhead = Annotated[
 ]
 Tracker = Annotated[str, Option(metavar="NAME", help=f"Pitch tracker: {', '.join(methods.TRACKERS)}.")]
 _Segmenter = Annotated[str, Option(metavar="NAME", help=f"Note finder: {', '.join(methods.SEGMENTERS)}.")]
+_Preset = Annotated[str | None, Option(metavar="NAME", help="The singer: a preset's name or path.")]
+_Correct = Annotated[
+    str,
+    Option(
+        metavar="on|off",
+        help="on gives the note meant, off the nearest. Or a paper's method: template, adaptive, ridge.",
+    ),
+]
+_Tuning = Annotated[
+    str, Option(metavar="auto|HZ", help="auto follows the singer. Over a track, give its A4, as in 440.")
+]
+_Key = Annotated[str | None, Option("--key", metavar="KEY", help='Lock the key: Bb, Am, "F# minor".')]
+_Scale = Annotated[
+    str | None, Option(metavar="NAME", help="Keep to a scale's notes: major, blues, ..., or a Scala file.")
+]
 
 
 def listening(
+    preset: _Preset = None,
+    correct: _Correct = "on",
+    tuning: _Tuning = "auto",
+    key: _Key = None,
+    scale: _Scale = None,
     look_ahead: _LookAhead = methods.LOOK_AHEAD_MS,
     tracker: Tracker = "learned",
     segmenter: _Segmenter = "learned",
 ) -> Settings:
-    return Settings(look_ahead_ms=look_ahead, tracker=tracker, segmenter=segmenter)
+    return Settings(
+        look_ahead_ms=look_ahead,
+        tracker=tracker,
+        segmenter=segmenter,
+        preset=preset,
+        correct=correct,
+        tuning=tuning,
+        key=key,
+        scale=scale,
+    )

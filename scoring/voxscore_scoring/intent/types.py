@@ -37,7 +37,9 @@ class IntendedNote:
 
 
 class LiveIntent(Protocol):
-    """Names each note as it starts, and learns from it once it has ended."""
+    """Names each note as it starts, and learns from it once it has ended. `key` is the last note's."""
+
+    key: Key | None
 
     def start(self, start: NoteStart) -> tuple[int, float]:
         """Return the MIDI number to send, and the confidence in it."""

@@ -84,7 +84,8 @@ def notes_from(
 class WholeTakeTracker:
     """The network runs on overlapping chunks, so only a few numbers a frame are kept."""
 
-    def __init__(self, weights: Weights | None = None) -> None:
+    def __init__(self, weights: Weights | None = None, *, threshold: float | None = None) -> None:
+        self._threshold = threshold or _ONSET_THRESHOLD
         self._weights = weights or load_weights("whole")
         self._features = NoteFeatures()
         self._waiting: Floats = np.zeros((0, FEATURES), np.float32)
@@ -111,4 +112,4 @@ class WholeTakeTracker:
 
     def flush(self) -> list[SungNote]:
         pitch, level_db = np.hstack(self._frames)
-        return notes_from(self.marks(), pitch, level_db) if len(pitch) else []
+        return notes_from(self.marks(), pitch, level_db, self._threshold) if len(pitch) else []

@@ -1,0 +1,205 @@
+"""One step of the decoder: from the readings of a take so far, to those with one more note.
+
+A reading is a row of numbers: a style and tonic, the notes meant, whether the singer is exact, and
+a Kalman estimate of their drifting tuning. Each is continued by the four notes nearest to what was
+sung. Readings that have come to the same place are merged, and the likeliest are kept.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from voxscore_scoring.compiled import compiled
+from voxscore_scoring.intent.prior import UNKNOWN, WIDEST, Styles
+from voxscore_scoring.units import Floats, Ints
+
+WEIGHT, STYLE, TONIC, EXACT, NOTE, STEP, TUNING, DOUBT, ERROR, SCALE, SENT, FRESH, PARENT = range(13)
+_HEAD = 13
+_PLACED = _HEAD  # for each pitch class, how far off it was sung when it last came
+_NEXT = _PLACED + 12  # and the interval that followed it then
+COLUMNS = _NEXT + 12
+
+# What is known of a note: its pitch as measured and as corrected, the variance of the measurement,
+# how much less steady than usual a note of its length is, and the time since the last began and ended.
+PITCH, CORRECTED, NOISE, UNSTEADY, SINCE_S, REST_S = range(6)
+
+_BEAM = 160
+_FLOOR = 1e-6  # of the best reading, under which one is dropped
+_SLOTS = 4096
+_LONG_REST_S = 2.5
+
+
+class Model(NamedTuple):
+    """How a singer errs. Amounts of pitch are standard deviations, in semitones."""
+
+    spread: float = 0.27  # of a note about the tuning of the moment
+    drift: float = 0.1  # of the tuning, from note to note
+    leaps: float = -0.02  # the share by which an interval is sung too wide
+    carry: float = 0.1  # the share of a note's error that the next one keeps
+    habit: float = 0.3  # the share of it that comes back with the same note
+    tails: float = 5.0  # degrees of freedom of the errors
+    learning: float = 0.08  # how fast `spread` follows the take
+    echo: float = 0.15  # the chance that a note goes on as it did the last time
+    exact: float = 0.1  # the chance that the singer is in tune throughout
+    exact_spread: float = 0.085
+    exact_drift: float = 0.025
+    change: float = 0.004  # the chance at each note of a new key, style or exactness
+    start: float = 0.45  # of the tuning at first
+    hold: float = 1.0  # the share of the tuning that lasts to the next note: under 1 over a track
+
+
+@compiled
+def _reading(row: Floats, style: int, tonic: int, exact: int, weight: float) -> None:
+    row[WEIGHT], row[STYLE], row[TONIC], row[EXACT], row[STEP] = weight, style, tonic, exact, UNKNOWN
+    for column in range(12):
+        row[_PLACED + column], row[_NEXT + column] = 0.0, UNKNOWN
+
+
+@compiled
+def _openings(readings: Floats, rest_s: float, styles: Styles, model: Model) -> Floats:
+    """The readings, and after them each way in which the best might change before this note."""
+    count = len(readings)
+    rows = np.zeros((count + 4 * styles.keys.size, COLUMNS))
+    for i in range(count):
+        for column in range(COLUMNS):
+            rows[i, column] = readings[i, column]
+        rows[i, PARENT], rows[i, FRESH] = i, 0
+    afresh = 1.0 if count == 0 else 0.1 * (rest_s > _LONG_REST_S)
+    for style in range(len(styles.keys)):
+        for tonic in range(12):
+            for exact in range(2):
+                share = styles.keys[style, tonic] * (model.exact if exact else 1 - model.exact)
+                if share > 0 and afresh > 0:
+                    row = rows[count]
+                    _reading(row, style, tonic, exact, share * afresh)
+                    row[DOUBT], row[SCALE], row[FRESH], row[NOTE] = model.start**2, 1, 1, -1
+                    if exact:
+                        row[DOUBT] *= 0.5
+                    count += 1
+                if share > 0 and len(readings):
+                    row = rows[count]
+                    for column in range(_HEAD):
+                        row[column] = rows[0, column]
+                    stays = 0.9 if exact == rows[0, EXACT] else 0.1
+                    _reading(row, style, tonic, exact, styles.keys[style, tonic] * stays * model.change)
+                    count += 1
+    return rows[:count]
+
+
+@compiled
+def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model) -> tuple[Floats, Floats]:
+    """Return the openings, and the head of each way to go on from them. PARENT is the opening's row."""
+    rows = _openings(readings, heard[REST_S], styles, model)
+    found, count = np.empty((4 * len(rows), _HEAD)), 0
+    wander = 0.6 + 0.8 * min(heard[SINCE_S], 4.0)
+    for i in range(len(rows)):
+        row = rows[i]
+        style, tonic, last, exact = int(row[STYLE]), int(row[TONIC]), int(row[NOTE]), row[EXACT] > 0
+        if exact:
+            pitch, tails, drift, own = heard[PITCH], 16.0, model.exact_drift, model.exact_spread**2
+        else:
+            pitch, tails, drift, own = heard[CORRECTED], model.tails, model.drift, model.spread**2
+            own *= row[SCALE]
+        own = own * heard[UNSTEADY] + heard[NOISE]
+        tuning = row[TUNING] * model.hold
+        doubt = row[DOUBT] * model.hold**2 + drift**2 * wander * (1.0 if exact else row[SCALE])
+        variance = own + doubt
+        height = row[WEIGHT] * (1 - 0.25 / tails) / math.sqrt(variance)
+        echoed = int(row[_NEXT + last % 12])
+        lowest = math.floor(pitch - tuning) - 1
+        for nearby in range(lowest, lowest + 4):
+            note, degree = nearby, (nearby - tonic) % 12
+            while styles.first[style, degree] == 0 and nearby in (lowest, lowest + 3):
+                note += 1 if nearby > lowest else -1  # a locked scale may have wide gaps
+                degree = (note - tonic) % 12
+            step = min(max(note - last, -WIDEST), WIDEST)
+            if last < 0:
+                step, chance = 0, styles.first[style, degree]
+            elif abs(step) == WIDEST:
+                chance = 0.005 * styles.first[style, degree]
+            else:
+                chance = styles.follows[style, (last - tonic) % 12, int(row[STEP]), step + WIDEST]
+                if echoed != UNKNOWN and chance > 0:
+                    chance += model.echo * ((step + WIDEST == echoed) - chance)
+            if chance <= 0:
+                continue
+            error = pitch - tuning - note - styles.detune[style, degree]
+            surprise = error
+            if not exact:
+                error -= model.leaps * step
+                surprise = error - model.carry * row[ERROR] - model.habit * row[_PLACED + note % 12]
+            misfit = 1 + surprise**2 / (variance * tails)
+            if exact and misfit > 8 and nearby in (lowest, lowest + 3):
+                continue
+            trust = min((tails + 1) / (tails * misfit), 1.0)  # a slip should not move the tuning
+            gain = doubt / (doubt + own / trust)
+            new = found[count]
+            new[WEIGHT] = height * chance * math.exp(-0.5 * (tails + 1) * math.log(misfit))
+            new[STYLE], new[TONIC], new[EXACT], new[NOTE] = style, tonic, row[EXACT], note
+            new[STEP] = step + WIDEST if last >= 0 else UNKNOWN
+            new[TUNING], new[DOUBT] = tuning + gain * surprise, doubt * (1 - gain)
+            new[ERROR] = min(max(error - gain * surprise, -0.7), 0.7)
+            size = (tails + 1) * (1 - 1 / misfit)  # 1 on average, where the spread is right
+            new[SCALE] = min(max(row[SCALE] * (1 + model.learning * (size - 1) * (not exact)), 0.3), 4.0)
+            new[SENT], new[FRESH], new[PARENT] = row[SENT], row[FRESH], i
+            count += 1
+    return rows, found[:count]
+
+
+@compiled
+def _merge(found: Floats) -> tuple[Ints, Ints, Floats]:
+    """Return each continuation's group (-1 if hopeless), and each group's best member and weight.
+
+    The same notes a semitone up with the tuning a semitone down are the same place.
+    """
+    least = _FLOOR * found[:, WEIGHT].max()
+    places, slots = np.empty(len(found), np.int64), np.full(_SLOTS * (1 + len(found) // 2048), -1)
+    group, best, weights = np.full(len(found), -1), np.empty(len(found), np.int64), np.zeros(len(found))
+    count = 0
+    for i in range(len(found)):
+        new = found[i]
+        if new[WEIGHT] < least:
+            continue
+        place = int(2 * new[STYLE] + new[EXACT]) * 12 + int(new[NOTE] - new[TONIC]) % 12
+        place = (place * 32 + int(new[STEP])) * 1024 + int(4 * (new[NOTE] + new[TUNING]) + 100)
+        slot = place * 40503 // 64 % len(slots)
+        while slots[slot] >= 0 and places[slots[slot]] != place:
+            slot = (slot + 1) % len(slots)
+        if slots[slot] < 0:
+            slots[slot], places[count], best[count] = count, place, i
+            count += 1
+        group[i] = slots[slot]
+        weights[group[i]] += new[WEIGHT]
+        if new[WEIGHT] > found[best[group[i]], WEIGHT]:
+            best[group[i]] = i
+    return group, best[:count], weights[:count]
+
+
+@compiled
+def advance(readings: Floats, heard: Floats, styles: Styles, model: Model) -> tuple[Floats, Floats]:
+    """Return the new readings, best first, and the links to them.
+
+    A link is the old row, the new row, and the share of the new one's weight that came that way.
+    """
+    rows, found = continuations(readings, heard, styles, model)
+    group, best, weights = _merge(found)
+    order = np.argsort(-weights)[:_BEAM]
+    kept, rank, total = np.empty((len(order), COLUMNS)), np.full(len(weights), -1), weights.sum()
+    for k in range(len(order)):
+        new, rank[order[k]] = found[best[order[k]]], k
+        old = rows[int(new[PARENT])]
+        for column in range(COLUMNS):
+            kept[k, column] = new[column] if column < _HEAD else old[column]
+        kept[k, WEIGHT], kept[k, PARENT] = weights[order[k]] / total, old[PARENT]
+        placed = _PLACED + int(new[NOTE]) % 12
+        kept[k, placed] = new[ERROR] if old[placed] == 0 else (old[placed] + new[ERROR]) / 2
+        if old[NOTE] >= 0:
+            kept[k, _NEXT + int(old[NOTE]) % 12] = new[STEP]
+    links, count = np.empty((len(found), 3), np.float32), 0
+    for i in range(len(found)):
+        if group[i] >= 0 and rank[group[i]] >= 0 and found[i, WEIGHT] > 1e-3 * weights[group[i]]:
+            links[count, 0], links[count, 1] = rows[int(found[i, PARENT]), PARENT], rank[group[i]]
+            links[count, 2] = found[i, WEIGHT] / weights[group[i]]
+            count += 1
+    return kept, links[:count].copy()

@@ -1,0 +1,31 @@
+"""All that is personal about a singer, which is what a preset holds. Nothing heavy is imported here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+USUAL_LEVEL_DB = -20.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Voice:
+    """Amounts of pitch are in semitones. docs/presets.md describes each field.
+
+    Weights that are empty stand for the pooled ones, which were fitted to many singers.
+    """
+
+    lowest: int = 36
+    highest: int = 96
+    spread: float = 0.27
+    drift: float = 0.1
+    scoop: float = 0.0
+    vibrato: float = 0.0
+    level_db: float = USUAL_LEVEL_DB
+    corrections: Mapping[str, float] = field(default_factory=dict)
+    segmentation: Mapping[str, float] = field(default_factory=dict)
+    ridge: Mapping[str, float] = field(default_factory=dict)
+    ridge_live: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def gain_db(self) -> float:
+        """What brings this singer's usual note to a medium velocity."""
+        return USUAL_LEVEL_DB - self.level_db
