@@ -45,10 +45,12 @@ def read(musicxml):
     _schema().assertValid(root)
     divisions = int(root.findtext(".//divisions"))
     bar = Fraction(4 * int(root.findtext(".//beats")), int(root.findtext(".//beat-type")))
-    fifths = int(root.findtext(".//fifths"))
-    signature = dict.fromkeys("FCGDAEB"[:fifths], 1) if fifths >= 0 else dict.fromkeys("FCGDAEB"[fifths:], -1)
     notes, now, tied = [], Fraction(0), False
     for measure in root.iter("measure"):
+        if measure.find(".//fifths") is not None:
+            fifths = int(measure.findtext(".//fifths"))
+            letters = "FCGDAEB"[:fifths] if fifths >= 0 else "FCGDAEB"[fifths:]
+            signature = dict.fromkeys(letters, 1 if fifths >= 0 else -1)
         start, in_triplet, shown = now, False, {}
         for note in measure.iter("note"):
             length = Fraction(int(note.findtext("duration")), divisions)
@@ -84,15 +86,20 @@ def read(musicxml):
     return notes
 
 
+def headless(folder):
+    """An environment in which MuseScore needs no screen, and keeps its settings in `folder`."""
+    own = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(folder))
+    return os.environ | own | {"QT_QPA_PLATFORM": "offscreen", "QT_QUICK_BACKEND": "software"}
+
+
 def play(musescore, paths):
     """Open the files in one run of MuseScore, and return the (midi, beat) that it plays for each."""
     folder = Path(paths[0]).parent
     jobs = [{"in": str(path), "out": f"{path}.played.mid"} for path in paths]
     (folder / "jobs.json").write_text(json.dumps(jobs))
-    own = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(folder))
     run = subprocess.run(
         [musescore, "-j", str(folder / "jobs.json")],
-        env=os.environ | own | {"QT_QPA_PLATFORM": "offscreen"},
+        env=headless(folder),
         capture_output=True,
         text=True,
         timeout=300,

@@ -8,13 +8,14 @@ from pathlib import Path
 
 import torch
 
-from training import note_models, pitch_model, validation
+from training import folk_rhythms, note_models, pitch_model, validation
 from training.corpus import Corpus
 
 STAGES = {
     "pitch": pitch_model.train,
     "whole": note_models.train_whole,
     "live": note_models.train_live,
+    "rhythm": folk_rhythms.train,
     "report": validation.report,
 }
 

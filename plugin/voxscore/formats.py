@@ -5,7 +5,7 @@ from pathlib import Path
 
 from voxscore_scoring.errors import VoxscoreError
 
-NOTE_FORMATS = ("musicxml", "mxl", "mid", "csv", "json", "svg")
+NOTE_FORMATS = ("musicxml", "mxl", "mid", "csv", "json", "svg", "pdf")
 PITCH_FORMATS = ("csv", "json")
 
 _ALIASES = {"xml": "musicxml", "midi": "mid"}

@@ -43,7 +43,7 @@ class Transcription:
                 note.sung.onset_s,
                 note.sung.offset_s,
                 note.sung.pitch,
-                note.midi,
+                written.midi,
                 velocity(note.sung.level_db),
                 float(written.beat),
                 emitted_s[i] if emitted_s else None,
@@ -63,11 +63,10 @@ class Transcription:
         if kind in ("csv", "json"):
             return (tables.notes_csv if kind == "csv" else tables.notes_json)(self.notes)
         if kind == "mid":
-            from voxscore.export.midi import performed
+            from voxscore.export.midi import midi_file
 
-            return performed(self._intended, self._melody, self._score)
+            return midi_file(self._intended, self._melody, self._score)
         from voxscore.export import scores
 
-        return {"musicxml": scores.musicxml, "mxl": scores.mxl, "svg": scores.svg}[kind](
-            self._melody, self._score
-        )
+        writers = {"musicxml": scores.musicxml, "mxl": scores.mxl, "svg": scores.svg, "pdf": scores.pdf}
+        return writers[kind](self._melody, self._score)

@@ -3,7 +3,7 @@ import io
 import mido
 import pytest
 
-from voxscore.export.midi import performed
+from voxscore.export.midi import midi_file
 from voxscore.score_settings import ScoreSettings, write_down
 from voxscore_scoring.intent.types import IntendedNote
 from voxscore_scoring.notes.types import SungNote
@@ -12,7 +12,7 @@ from voxscore_scoring.notes.types import SungNote
 def export(spans, **settings):
     notes = [IntendedNote(SungNote(on, off, 60.4, level_db=-36), 61) for on, off in spans]
     score = ScoreSettings(**settings)
-    return mido.MidiFile(file=io.BytesIO(performed(notes, write_down(notes, score), score)), charset="utf-8")
+    return mido.MidiFile(file=io.BytesIO(midi_file(notes, write_down(notes, score), score)), charset="utf-8")
 
 
 def events(file):
@@ -44,3 +44,23 @@ def test_title_tempo_and_meter():
 
 def test_no_notes_is_an_empty_file():
     assert events(export([])) == []
+
+
+def test_quantised_notes_lie_on_the_grid_after_a_padded_pickup():
+    spans = [(3.02, 3.4), (3.49, 4.4), (4.53, 4.9), (5.0, 6.4)]
+    found = events(export(spans, tempo=120, meter="3/4", pickup=1, quantise=True))
+    assert [time for time, _ in found] == pytest.approx([1, 1.5, 1.5, 2.5, 2.5, 3, 3, 4.5])
+
+
+@pytest.mark.parametrize("quantise", [False, True])
+@pytest.mark.parametrize(("downbeat_s", "shift"), [(0, 0), (0.5, 1.5), (-0.5, 0.5), (40.5, 1.5)])
+def test_a_known_downbeat_puts_the_file_on_the_songs_bar_lines(downbeat_s, shift, quantise):
+    spans = [(5.0, 5.4), (5.5, 5.9), (6.0, 6.9)]
+    found = events(export(spans, tempo=120, meter="4/4", downbeat_s=downbeat_s, quantise=quantise))
+    assert [time for time, _ in found[::2]] == pytest.approx([on + shift for on, _ in spans])
+
+
+def test_the_key_is_written_and_transposed():
+    file = export([(0, 1)], transpose=1)
+    assert [message.key for message in file if message.type == "key_signature"] in (["D"], ["Dm"])
+    assert events(file)[0][1].note == 62

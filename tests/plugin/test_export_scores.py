@@ -1,19 +1,24 @@
 import io
 import random
+import re
 import subprocess
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import pytest
 from lxml import etree
 
 from tests import sheet_music
 from voxscore.export import scores
-from voxscore.score_settings import ScoreSettings
+from voxscore.score_settings import ScoreSettings, write_down
+from voxscore.typed import parse_number, parse_tempo
 from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.intent.types import IntendedNote
+from voxscore_scoring.notes.types import SungNote
 from voxscore_scoring.rhythm.types import Melody, Meter, WrittenNote
 
 METERS = ["4/4", "3/4", "2/4", "6/8", "2/2", "3/8", "9/8", "12/8", "5/4", "7/8", "6/4", "3/2"]
@@ -95,7 +100,7 @@ def test_the_picture_has_every_note_on_white_in_any_thread():
     assert len(root.findall(".//*[@class='note']")) == 700
 
 
-@pytest.mark.parametrize("write", [scores.musicxml, scores.mxl, scores.svg])
+@pytest.mark.parametrize("write", [scores.musicxml, scores.mxl, scores.svg, scores.pdf])
 def test_no_notes_is_a_clear_error(write):
     with pytest.raises(VoxscoreError, match="no notes"):
         write(Melody(), PLAIN)
@@ -105,7 +110,9 @@ def test_no_notes_is_a_clear_error(write):
     ("name", "value"),
     [("tempo", bad) for bad in (0, -90, 1000, float("nan"), "fast")]
     + [("meter", bad) for bad in ("", "waltz", "0/4", "3/5", 3)]
-    + [("title", 7)],
+    + [("title", 7), ("singer", 7), ("clef", "alto"), ("rhythm", "free"), ("rhythm", "grid")]
+    + [("pickup", bad) for bad in (-1, 4, 0.3, float("inf"))]
+    + [("transpose", bad) for bad in (37, 1.5)],
 )
 def test_bad_settings_are_named(name, value):
     with pytest.raises(VoxscoreError, match=name):
@@ -119,3 +126,87 @@ def test_beats_need_no_slow_library():
         "print({'music21', 'scipy', 'verovio'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def random_take(seed):
+    """Onsets at random, written with settings at random."""
+    rng = random.Random(seed)
+    scale = rng.choice([0.03, 0.2, 0.5, 6])
+    onsets = list(accumulate(rng.expovariate(1 / scale) for _ in range(rng.choice([2, 3, 30]))))
+    notes = [
+        IntendedNote(SungNote(a, a + rng.random() * (b - a), 60), rng.randrange(55, 70), rng.random())
+        for a, b in pairwise(onsets)
+    ]
+    tempo = rng.choice([None, rng.uniform(20, 400), 100])
+    score = ScoreSettings(
+        tempo=tempo,
+        meter=rng.choice([None, None, None, *METERS]),
+        rhythm=rng.choice(["auto", "auto", "auto", "template", "grid" if tempo else "auto"]),
+        note_values=rng.choice(["plain", "triplet", "triplet", "swing", "florid", "quarters", "eighths"]),
+        mark_doubtful=True,
+        **rng.choice([{}, {"pickup": 0}, {"downbeat_s": rng.uniform(-5, 5)} if tempo else {}]),
+    )
+    return write_down(notes, score), score
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_any_take_with_any_settings_is_a_valid_score(seed):
+    melody, score = random_take(seed)
+    assert sheet_music.read(scores.musicxml(melody, score)) == [
+        (n.midi, n.beat, n.length) for n in melody.notes
+    ]
+
+
+def test_musescore_plays_any_take(need, tmp_path):
+    takes = {tmp_path / f"{seed}.musicxml": random_take(seed) for seed in range(24)}
+    for path, take in takes.items():
+        path.write_bytes(scores.musicxml(*take))
+    played = sheet_music.play(need(*sheet_music.MUSESCORE), list(takes))
+    assert played == [[(n.midi, n.beat) for n in melody.notes] for melody, _ in takes.values()]
+
+
+def test_heads_carry_their_notes_index_and_doubtful_ones_a_colour():
+    notes = (WrittenNote(60, Fraction(0), Fraction(5)), WrittenNote(62, Fraction(5), Fraction(3), 0.3))
+    picture = etree.fromstring(scores.svg(Melody(notes), ScoreSettings(mark_doubtful=True)))
+    heads = picture.findall(".//*[@class='note']")
+    assert [head.get("id") for head in heads] == ["note-0", "note-0-1", "note-1"]
+    assert [b"D55E00" in etree.tostring(head) for head in heads] == [False, False, True]
+    assert b"color" not in scores.musicxml(Melody(notes), PLAIN)
+
+
+def test_singer_clef_swing_and_fermata_are_written():
+    melody = Melody((WrittenNote(60, Fraction(0), Fraction(4), fermata=True),), 92.5, swing=True)
+    content = scores.musicxml(melody, ScoreSettings(singer=TITLE, clef="treble-8"))
+    root = etree.fromstring(content)
+    assert sheet_music.read(content) == [(60, 0, 4)]
+    assert root.findtext(".//creator") == root.findtext(".//credit-words") == TITLE
+    assert [root.findtext(f".//{tag}") for tag in ("clef-octave-change", "per-minute")] == ["-1", "92.5"]
+    assert root.findtext(".//words").strip() == "Swing"
+    assert root.find(".//fermata") is not None
+
+
+@pytest.mark.parametrize(("count", "pages"), [(8, 1), (500, 2)])
+def test_a_pdf_has_as_many_pages_as_it_needs(count, pages):
+    notes = tuple(WrittenNote(60 + i % 3 * 2, Fraction(i), Fraction(1)) for i in range(count))
+    document = scores.pdf(Melody(notes), replace(PLAIN, title='#panic("x") $ ] *a*'))
+    assert document.startswith(b"%PDF") and b'#panic("x") $ ] *a*' in document.replace(b"&quot;", b'"')
+    assert len(re.findall(rb"/Type ?/Page\b", document)) == pages
+
+
+@pytest.mark.parametrize(
+    ("text", "tempo"),
+    [("92,5", 92.5), (" 120 BPM", 120), ("♩. = 60", 90), ("3/8=60", 90), ("h=50", 100), ("９０", 90)],
+)
+def test_tempos_as_typed(text, tempo):
+    assert parse_tempo(text) == tempo
+
+
+@pytest.mark.parametrize("text", ["", "fast", "nan", "1e9", "90 100", "x=60", "1/0"])
+def test_what_is_no_tempo_is_named(text):
+    with pytest.raises(VoxscoreError, match="not a tempo"):
+        parse_tempo(text)
+
+
+@pytest.mark.parametrize("text", ["1.5", "1,5", "3/2", "1 1/2", "1½"])
+def test_pickups_as_typed(text):
+    assert parse_number(text, "a pickup", "") == 1.5

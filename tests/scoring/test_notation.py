@@ -1,13 +1,15 @@
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
 import pytest
 
+from voxscore_scoring.intent.keys import parse_key
 from voxscore_scoring.notation.bars import split_into_bars
 from voxscore_scoring.notation.beams import beam
 from voxscore_scoring.notation.clefs import choose_clef
 from voxscore_scoring.notation.engrave import engrave
-from voxscore_scoring.notation.keys import find_key
+from voxscore_scoring.notation.keys import find_key, keys_by_bar, signature
 from voxscore_scoring.notation.spelling import mark_accidentals, spell
 from voxscore_scoring.notation.types import Key, Spelling
 from voxscore_scoring.notation.values import show_the_beat
@@ -101,16 +103,56 @@ def test_shows_only_the_accidentals_that_are_needed():
     pitches, key = [74, 66, 65, 65, 66, 65, 66], Key(2)
     names = [Spelling.of(midi, {74: 2, 66: 6, 65: -1}[midi]) for midi in pitches]
     bars = bars_of(melody("1 1 1 2 1 1 1", pitches=pitches))
-    marks = [[s.accidental for s in bar] for bar in mark_accidentals(bars, names, key)]
+    marks = [[s.accidental for s in bar] for bar in mark_accidentals(bars, names, [key] * 2)]
     assert marks == [[False, False, True, False], [False, True, True, True]]
 
 
-@pytest.mark.parametrize(("shift", "clef"), [(7, "treble"), (-3, "treble"), (-7, "treble8vb"), (-14, "bass")])
+@pytest.mark.parametrize(("shift", "clef"), [(7, "treble"), (-3, "treble"), (-7, "treble-8"), (-14, "bass")])
 def test_clef_suits_the_range(shift, clef):
     assert choose_clef([midi + shift for midi in MAJOR]) == clef
 
 
-def test_a_given_key_is_used():
-    score = engrave(melody("4", pitches=[63]), key=Key(4))
+def in_keys(names, pitches):
+    tune = melody("4 " * len(names), pitches=pitches)
+    notes = (replace(note, key=parse_key(name)) for note, name in zip(tune.notes, names, strict=True))
+    return replace(tune, notes=tuple(notes))
+
+
+def test_the_heard_key_is_used():
+    score = engrave(in_keys(["E"], [63]))
     assert score["Key"].first().sharps == 4
     assert score["Note"].first().nameWithOctave == "D#4"
+
+
+@pytest.mark.parametrize(
+    ("name", "sharps"),
+    [
+        ("Gb", -6),
+        ("F#", 6),
+        ("C#", 7),
+        ("G#", -4),
+        ("Ebm", -6),
+        ("D dorian", 0),
+        ("B locrian", 0),
+        ("Bb lydian", -1),
+    ],
+)
+def test_signatures_keep_the_spelling_that_was_given(name, sharps):
+    assert signature(parse_key(name)).sharps == sharps
+    assert engrave(in_keys([name], [60]))["Key"].first().sharps == sharps
+
+
+def test_a_lasting_key_gets_a_signature_and_a_passing_one_does_not():
+    tune = in_keys(["D"] * 7 + ["A"] * 2 + ["D"] + ["Eb"] * 6, [66] * 10 + [68] * 6)
+    assert [key.sharps for key in keys_by_bar(tune)] == [2] * 10 + [-3] * 6
+    score = engrave(tune)
+    assert [key.sharps for key in score["Key"]] == [2, -3]
+    assert {note.name for note in score["Note"]} == {"F#", "A-"}
+
+
+def test_transposing_moves_the_key():
+    assert keys_by_bar(in_keys(["F#m"], [66]).transposed(-4)) == [Key(-1, "minor")]
+
+
+def test_a_chromatic_scale_has_no_signature():
+    assert find_key(melody("1 " * 12, pitches=range(60, 72))) == Key()

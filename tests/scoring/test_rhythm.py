@@ -1,14 +1,17 @@
 import random
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.scores import perform, values_right
+from training.folk_rhythms import songs
 from voxscore_scoring.intent.types import IntendedNote
 from voxscore_scoring.notes.types import SungNote
 from voxscore_scoring.rhythm.quantise import quantise
-from voxscore_scoring.rhythm.types import Meter
+from voxscore_scoring.rhythm.types import Hints, Meter, NoteValues
 
 TUNE = [1, 1, 1.5, 0.5, 0.5, 0.5, 0.5, 0.5, 2, 0.75, 0.25, 1, 1, 1, 1, 1, 2]
 
@@ -32,20 +35,20 @@ def test_follows_a_singer_who_slows():
 
 
 def test_a_given_tempo_sets_the_values():
-    melody = quantise(sing(TUNE, 90), tempo=180)
+    melody = quantise(sing(TUNE, 90), Hints(180))
     assert melody.tempo == 180
     assert [b.beat - a.beat for a, b in pairwise(melody.notes)] == [2 * value for value in TUNE[:-1]]
 
 
 def test_compound_time():
     values = [1, 0.5, 1, 0.5, 0.5, 0.5, 0.5, 1.5, 1, 0.5, 1, 0.5, 3]
-    assert [note.length for note in quantise(sing(values, 110), meter=Meter(6, 8)).notes] == values
+    assert [note.length for note in quantise(sing(values, 110)).notes] == values
 
 
 def test_a_long_gap_is_a_rest_and_a_short_one_is_not():
     notes = sing([1, 1, 1, 1, 1], 100)
     del notes[2]
-    assert [(n.beat, n.length) for n in quantise(notes, tempo=100).notes] == [(0, 1), (1, 1), (3, 1), (4, 1)]
+    assert [(n.beat, n.length) for n in quantise(notes, Hints(100)).notes] == [(0, 1), (1, 1), (3, 1), (4, 1)]
 
 
 def test_no_notes():
@@ -63,7 +66,118 @@ def test_every_note_is_written_once_and_in_order(timing, tempo, meter):
         IntendedNote(SungNote(onset, onset + interval * share, 60), 40 + i)
         for i, (onset, (interval, share)) in enumerate(zip(onsets, timing, strict=False))
     ]
-    written = quantise(notes, tempo=tempo, meter=Meter.parse(meter)).notes
+    written = quantise(notes, Hints(tempo, Meter.parse(meter))).notes
     assert [note.midi for note in written] == [note.midi for note in notes]
     assert all(note.length > 0 for note in written)
     assert all(a.end <= b.beat for a, b in pairwise(written))
+
+
+def values(melody):
+    return [float(b.beat - a.beat) for a, b in pairwise(melody.notes)]
+
+
+def later(notes, seconds):
+    return [replace(n, sung=SungNote(n.sung.onset_s + seconds, n.sung.offset_s + seconds, 60)) for n in notes]
+
+
+@pytest.mark.parametrize(
+    ("rhythm", "meter", "pickup"),
+    [
+        ([0.75, 0.25, 1, 1, 1, 2] * 2 + [0.75, 0.25, 1, 1, 1, 1, 1, 0.75, 0.25, 1, 1, 1, 2], "3/4", 1),
+        ([1, 1, 1, 1, 1, 1, 2] * 4, "4/4", 0),
+        ([1, 1.5, 0.5, 1, 1, 1.5, 0.5, 1, 1, 1.5, 0.5, 1, 1, 3] * 2, "4/4", 1),
+        ([1, 0.5, 1, 0.5, 0.5, 0.5, 0.5, 1.5] * 3, "6/8", 0),
+    ],
+)
+def test_finds_meter_and_pickup(rhythm, meter, pickup):
+    melody = quantise(sing(rhythm, 108, jitter_s=0.02))
+    assert (str(melody.meter), melody.pickup, values(melody)) == (meter, pickup, rhythm[:-1])
+
+
+@pytest.mark.parametrize("method", ["auto", "template", "grid"])
+def test_every_method_keeps_to_what_is_given(method):
+    melody = quantise(sing(TUNE, 100, jitter_s=0.01), Hints(100, Meter(3, 4), 2), method=method)
+    assert (melody.tempo, melody.meter, melody.pickup, values(melody)) == (100, Meter(3, 4), 2, TUNE[:-1])
+
+
+def test_the_template_follows_a_local_tempo():
+    assert values(quantise(sing(TUNE * 3, 110, slowing=0.25), method="template")) == (TUNE * 3)[:-1]
+
+
+@pytest.mark.parametrize("sung", [85, 115])
+def test_a_tempo_that_was_only_guessed_does_no_harm(sung):
+    assert values(quantise(sing(TUNE * 2, sung, 0.02, slowing=0.1), Hints(100))) == (TUNE * 2)[:-1]
+
+
+def test_a_breath_between_phrases_adds_no_beat():
+    notes = sing([1, 1, 1, 1, 1, 1, 2] * 4, 100)
+    assert values(quantise(notes[:14] + later(notes[14:], 0.45))) == ([1, 1, 1, 1, 1, 1, 2] * 4)[:-1]
+
+
+def test_a_held_note_gets_a_fermata():
+    melody = quantise(
+        sing([1, 1, 1, 1, 1, 1, 2] * 2 + [1, 1, 1, 1, 1, 1, 3.9] + [1, 1, 1, 1, 1, 1, 2] * 2, 100)
+    )
+    assert [(i, note.length) for i, note in enumerate(melody.notes) if note.fermata] == [(20, 2)]
+
+
+def test_a_missed_and_a_spurious_note_move_no_other():
+    notes = sing(TUNE * 2, 100, jitter_s=0.01)
+    beats = list(accumulate(TUNE * 2, initial=0))[:-1]
+    written = quantise([*notes[:5], *notes[6:21], *later(notes[20:21], 0.11), *notes[21:]]).notes
+    assert [note.beat for note in (*written[:20], *written[21:])] == beats[:5] + beats[6:]
+
+
+def test_clear_triplets_are_written_unless_the_template_has_none():
+    rhythm = [1, 1 / 3, 1 / 3, 1 / 3, 1, 1, 0.5, 0.5, 1, 2] * 3
+    assert values(quantise(sing(rhythm, 90, 0.01))) == rhythm[:-1]
+    straight = quantise(sing(rhythm, 90), Hints(meter=Meter(), values=NoteValues(triplets=0)))
+    assert all(4 % note.beat.denominator == 0 for note in straight.notes)
+
+
+def test_swung_eighths_are_written_even():
+    melody = quantise(
+        sing([0.66, 0.34, 0.66, 0.34, 1, 1] * 3, 120, 0.01), Hints(values=NoteValues(8, 0.01, 0.65))
+    )
+    assert melody.swing and values(melody) == ([0.5, 0.5, 0.5, 0.5, 1, 1] * 3)[:-1]
+
+
+@pytest.mark.parametrize("method", ["auto", "grid"])
+@pytest.mark.parametrize(
+    ("entry", "pickup", "first"), [(0, 0, 0), (1, 0, 1), (3, 1, 0), (3.5, 0.5, 0), (3.75, 0.5, 0.25)]
+)
+def test_a_known_downbeat_fixes_every_bar_line(entry, pickup, first, method):
+    rhythm = [1.5, 1, 1, 0.5] * 40
+    melody = quantise(
+        sing(rhythm, 100, 0.015), Hints(100, Meter(), downbeat_s=1.3 - 0.6 * entry), method=method
+    )
+    assert (melody.pickup, melody.notes[0].beat, values(melody)) == (pickup, first, rhythm[:-1])
+
+
+def test_staccato_is_not_written_as_rests():
+    notes = [replace(n, sung=SungNote(n.sung.onset_s, n.sung.onset_s + 0.2, 60)) for n in sing([1] * 8, 100)]
+    assert [note.length for note in quantise(notes).notes] == [1] * 8
+
+
+def test_a_note_of_twenty_seconds_keeps_its_length():
+    melody = quantise([IntendedNote(SungNote(0, 20, 60), 60)])
+    assert melody.notes[0].length * 60 / melody.tempo == pytest.approx(20, abs=2)
+
+
+def test_a_long_break_is_a_few_empty_bars():
+    notes = sing(TUNE, 100)
+    written = quantise(notes + later(notes, 600)).notes
+    assert 16 <= written[len(TUNE)].beat - written[len(TUNE) - 1].end < 24
+
+
+def test_an_hour_stays_in_step():
+    assert values(quantise(sing(TUNE * 375, 100, jitter_s=0.01))) == (TUNE * 375)[:-1]
+
+
+def test_folk_songs_that_the_prior_has_not_seen():
+    right = total = 0
+    for seed, song in enumerate(list(songs(held_out=True))[::20]):
+        written = quantise([IntendedNote(SungNote(*note), 60) for note in perform(song, seed)]).notes
+        right += values_right([note.beat for note in written], [start / 24 for _, start, _ in song.notes])
+        total += len(written) - 1
+    assert right / total >= 0.95

@@ -11,6 +11,7 @@ import typer
 from voxscore.cli.console import complain, say
 from voxscore.cli.demo import demo
 from voxscore.cli.files import pitch, transcribe
+from voxscore.cli.install import install
 from voxscore.cli.live import live
 from voxscore_scoring.errors import VoxscoreError
 
@@ -22,6 +23,7 @@ app = typer.Typer(
 )
 for command in (demo, live, transcribe, pitch):
     app.command()(command)
+app.add_typer(install, name="install")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,9 +1,10 @@
 """`voxscore transcribe` and `voxscore pitch`."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 import voxscore
 from voxscore.cli import batch, options
@@ -29,12 +30,14 @@ def transcribe(
         Option("--format", metavar="FORMAT", help=f"{', '.join(NOTE_FORMATS)}. By default, the first."),
     ] = None,
     live: Annotated[bool, Option("--live", help="Give the notes that `voxscore live` would send.")] = False,
+    show: Annotated[bool, Option("--open", help="Open what is written in MuseScore.")] = False,
     *,
     settings: Settings,
     score: ScoreSettings,
 ) -> None:
     """Turn recordings into scores, MIDI files or tables of notes."""
     jobs = batch.plan(recordings, output, out_dir, kind, NOTE_FORMATS)
+    written: list[Path] = []
 
     def work(job: batch.Job, progress: Callable[[float], None]) -> None:
         take = voxscore.transcribe(job.source, live=live, settings=settings, score=score, progress=progress)
@@ -43,9 +46,23 @@ def transcribe(
                 raise VoxscoreError(f"no notes were heard in {job.source}, so there is no score. {_NO_NOTES}")
             warn(f"no notes were heard in {job.source}. {_NO_NOTES}")
         take.write(job.target)
+        written.append(job.target)
         say(f"{job.target}: {counted(len(take.notes), 'note')}")
 
-    batch.run(jobs, work)
+    try:
+        batch.run(jobs, work)
+    except Exit:  # Some recordings failed, and the others are still wanted.
+        if show:
+            _open(written)
+        raise
+    if show:
+        _open(written)
+
+
+def _open(paths: list[Path]) -> None:
+    from voxscore_bridge.musescore import open_files
+
+    open_files(paths)
 
 
 def pitch(

@@ -11,10 +11,12 @@ _WIDTH = 2100  # A4, in tenths of a millimetre.
 _MARGIN = 80
 _TITLE_SIZE = 56
 _TITLE_LINE = 72
+_SINGER_SIZE = 38
+_TALLEST = 60000  # Verovio allows no taller page, so a very long take has several.
 _PIXELS = 0.5  # To a tenth of a millimetre.
 
 
-def draw(musicxml: bytes, *, title: str) -> bytes:
+def draw(musicxml: bytes, *, title: str, singer: str) -> bytes:
     """Return an SVG of the whole score under its title."""
     document = minidom.parseString('<svg xmlns="http://www.w3.org/2000/svg" version="1.1"/>')
     root = document.documentElement
@@ -32,7 +34,11 @@ def draw(musicxml: bytes, *, title: str) -> bytes:
         y += _TITLE_LINE
         style = {"text-anchor": "middle", "font-family": "Times, serif", "font-size": _TITLE_SIZE}
         add("text", {"x": _WIDTH // 2, "y": y, **style}).appendChild(document.createTextNode(line))
-    for page in _pages(musicxml):
+    if singer:
+        y += _TITLE_LINE
+        style = {"text-anchor": "end", "font-family": "Times, serif", "font-size": _SINGER_SIZE}
+        add("text", {"x": _WIDTH - _MARGIN, "y": y, **style}).appendChild(document.createTextNode(singer))
+    for page in render(musicxml, height=_TALLEST):
         picture = minidom.parseString(page).documentElement
         assert picture is not None
         picture.setAttribute("y", str(y))
@@ -44,8 +50,8 @@ def draw(musicxml: bytes, *, title: str) -> bytes:
     return document.toxml(encoding="UTF-8")
 
 
-def _pages(musicxml: bytes) -> list[str]:
-    """Verovio limits the height of a page, so a very long take has several."""
+def render(musicxml: bytes, *, height: int) -> list[str]:
+    """An SVG for each page. A page is as wide as A4, and is cut off below its last line."""
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     # The default path to the fonts is set only in the thread that imported Verovio.
@@ -53,10 +59,12 @@ def _pages(musicxml: bytes) -> list[str]:
     toolkit.setOptions(
         {
             "pageWidth": _WIDTH,
-            "pageHeight": 60000,
+            "pageHeight": height,
             "adjustPageHeight": True,
             "pageMarginLeft": _MARGIN,
             "pageMarginRight": _MARGIN,
+            "spacingSystem": 8,
+            "minLastJustification": 0.6,
             "header": "none",
             "footer": "none",
             "xmlIdChecksum": True,
@@ -72,5 +80,6 @@ def _plain_tempo(page: str) -> str:
     page = re.sub("\ueca5\\s*\uecb7", "\ueca5\uecb7", page)
     for private, public in (("\ueca3", "\U0001d15e"), ("\ueca5", "♩"), ("\ueca7", "♪"), ("\uecb7", ".")):
         page = page.replace(private, public)
+    page = re.sub(r"> ?= ?(?=[\d<])", ">\xa0=\xa0", page)
     page = re.sub(r"<style[^>]*>\s*@font-face.*?</style>", "", page, flags=re.DOTALL)
     return re.sub(r'font-family="Leipzig" font-size="\d+px"', 'font-size="500px"', page)

@@ -1,9 +1,10 @@
-"""Sheet music: MusicXML, compressed MusicXML and SVG."""
+"""Sheet music: MusicXML, compressed MusicXML, SVG and PDF."""
 
 import io
 import zipfile
 from xml.etree import ElementTree
 
+from voxscore.export.header import replace_header
 from voxscore.export.text import printable
 from voxscore.score_settings import ScoreSettings
 from voxscore_scoring.errors import VoxscoreError
@@ -26,9 +27,11 @@ def musicxml(melody: Melody, score: ScoreSettings) -> bytes:
 
     from voxscore_scoring.notation.engrave import engrave
 
-    title = printable(score.title)
-    root = ScoreExporter(engrave(melody), makeNotation=False).parse()
-    _replace_header(root, title)
+    engraved = engrave(melody, clef=score.clef, mark_doubtful=score.mark_doubtful)
+    root = ScoreExporter(engraved, makeNotation=False).parse()
+    replace_header(root, title=printable(score.title), singer=printable(score.singer))
+    if melody.swing:
+        _mark_swing(root)
     for element in root.iter():
         if element.tag in ("score-part", "part"):
             element.set("id", "P1")
@@ -40,21 +43,14 @@ def musicxml(melody: Melody, score: ScoreSettings) -> bytes:
     return ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n"
 
 
-def _replace_header(root: ElementTree.Element, title: str) -> None:
-    """Left alone, music21 makes up a title and names itself as the composer."""
-    for element in list(root):
-        if element.tag in ("work", "movement-title", "identification", "defaults"):
-            root.remove(element)
-    identification = ElementTree.Element("identification")
-    encoding = ElementTree.SubElement(identification, "encoding")
-    ElementTree.SubElement(encoding, "software").text = "voxscore"
-    for name in ("accidental", "beam"):
-        ElementTree.SubElement(encoding, "supports", element=name, type="yes")
-    root.insert(0, identification)
-    if title:
-        work = ElementTree.Element("work")
-        ElementTree.SubElement(work, "work-title").text = title
-        root.insert(0, work)
+def _mark_swing(root: ElementTree.Element) -> None:
+    direction = next(root.iter("direction"))
+    words = ElementTree.Element("direction-type")
+    ElementTree.SubElement(words, "words", {"font-weight": "bold"}).text = "Swing "
+    direction.insert(0, words)
+    swing = ElementTree.SubElement(next(direction.iter("sound")), "swing")
+    for tag, text in (("first", "2"), ("second", "1"), ("swing-type", "eighth")):
+        ElementTree.SubElement(swing, tag).text = text
 
 
 def mxl(melody: Melody, score: ScoreSettings) -> bytes:
@@ -74,4 +70,11 @@ def svg(melody: Melody, score: ScoreSettings) -> bytes:
     """One picture of the whole score, black on white, as wide as a page and as long as it takes."""
     from voxscore.export.picture import draw
 
-    return draw(musicxml(melody, ScoreSettings()), title=printable(score.title))
+    return draw(musicxml(melody, score), title=printable(score.title), singer=printable(score.singer))
+
+
+def pdf(melody: Melody, score: ScoreSettings) -> bytes:
+    """A4 pages to print."""
+    from voxscore.export.pages import typeset
+
+    return typeset(musicxml(melody, score), title=printable(score.title), singer=printable(score.singer))

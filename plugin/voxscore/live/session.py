@@ -9,6 +9,7 @@ from voxscore import ScoreSettings, Settings, Stream, transcribe
 from voxscore_bridge.audio_process import AudioProcess, Job
 from voxscore_bridge.reports import Report, Started, Stopped
 from voxscore_bridge.routing import Routing
+from voxscore_presets.last_take import remember_take
 
 _POLL_S = 0.05
 _TAKE_SUFFIXES = (".mid", ".musicxml")
@@ -45,6 +46,7 @@ class LiveSession:
 
 def write_up(take: Path, settings: Settings, score: ScoreSettings | None = None) -> list[Path]:
     """Hear a take again as a whole, and write its MIDI and score beside it. Silence gets neither."""
+    remember_take(take)
     transcription = transcribe(take, settings=settings, score=score)
     paths = [take.with_suffix(suffix) for suffix in _TAKE_SUFFIXES] if transcription.notes else []
     for path in paths:

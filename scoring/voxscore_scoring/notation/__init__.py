@@ -1,4 +1,4 @@
 """From a melody to sheet music, as a row of passes that `engrave` runs in order.
 
-The passes work on the plain data of `types`. music21 weighs the keys and holds the finished score.
+The passes work on the plain data of `types`. music21 holds the finished score.
 """

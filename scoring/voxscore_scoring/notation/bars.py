@@ -23,7 +23,7 @@ def split_into_bars(melody: Melody) -> list[Bar]:
 
 
 def _notes_and_rests(melody: Melody) -> Iterator[tuple[Fraction, Fraction, int | None]]:
-    now = lead = -melody.pickup % melody.meter.bar
+    now = lead = melody.lead
     for index, note in enumerate(melody.notes):
         if note.length <= 0 or lead + note.beat < now:
             raise ValueError(f"note {index} is empty or overlaps the one before")

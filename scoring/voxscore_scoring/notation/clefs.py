@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-# The MIDI numbers of each staff's outer lines, by music21's name for the clef.
-_STAVES = {"treble": (64, 77), "bass": (43, 57), "treble8vb": (52, 65)}
+# The MIDI numbers of each staff's outer lines.
+_STAVES = {"treble": (64, 77), "bass": (43, 57), "treble-8": (52, 65)}
 # Semitones a note that a clef must save to be chosen over the treble.
-_RELUCTANCE = {"treble": 0.0, "bass": 0.4, "treble8vb": 0.5}
+_RELUCTANCE = {"treble": 0.0, "bass": 0.4, "treble-8": 0.5}
 
 
 def choose_clef(pitches: Sequence[int]) -> str:

@@ -34,11 +34,11 @@ def _fifths(midi: int, step: int, key: Key) -> int:
     return raised if place <= (9 if key.mode == "minor" else 8) and raised <= 10 else lowered
 
 
-def mark_accidentals(bars: Sequence[Bar], spellings: Sequence[Spelling], key: Key) -> list[Bar]:
+def mark_accidentals(bars: Sequence[Bar], spellings: Sequence[Spelling], keys: Sequence[Key]) -> list[Bar]:
     """An accidental holds for its line until the barline, and over it only for a tied note."""
     marked = []
     previous = None
-    for bar in bars:
+    for bar, key in zip(bars, keys, strict=True):
         in_force: dict[tuple[str, int], int | None] = {}
         symbols = []
         for symbol in bar:

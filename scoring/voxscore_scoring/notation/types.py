@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
 
 LETTERS = "FCGDAEB"  # In fifths, the order in which a key signature gains its sharps.
 _SEMITONES = dict(zip("CDEFGAB", (0, 2, 4, 5, 7, 9, 11), strict=True))
@@ -13,7 +12,7 @@ class Key:
     """A key signature, with flats as negative `sharps`, and its mode."""
 
     sharps: int = 0
-    mode: Literal["major", "minor"] = "major"
+    mode: str = "major"
 
     def alter(self, letter: str) -> int:
         """The semitones by which the signature raises a letter."""

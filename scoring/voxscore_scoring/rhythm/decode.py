@@ -17,11 +17,13 @@ STEADY = Timing(wander=0.01, drift=0.008, stray_cost=4.0, slip_cost=7.0, pause_c
 TO_A_CLICK = Timing(jitter_s=0.04, wander=0.0, drift=0.0, slip_cost=1e20, pause_cost=1e20)
 
 _OPENING_NOTES = 120  # The meter and the way of keeping time are chosen on this many notes.
+_WEAK_AND_CLEAR_ONSETS = (0.4, 0.85)
 _USUAL_TEMPO = 104.0
-_USUAL_COMPOUND_TEMPO = 104.0
 _TEMPO_SPREAD = 0.27  # In natural logarithms, as are the next two.
 _GIVEN_TEMPO_SPREAD = 0.1
 _TEMPO_STEP = 0.2
+_FIRST_ONSET_S = 0.05  # How unsure the first onset is,
+_CUT_OFF_S = 0.2  # and how unsure if the recording began in the middle of the note.
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +54,8 @@ def _features(notes: Sequence[SungNote]) -> Reals:
     following = np.append(onsets[1:], offsets[-1])
     intervals = np.maximum(following - onsets, 0.02)
     breaths = np.maximum((following - offsets - 0.1) / 0.2, intervals / np.median(intervals) / 1.5 - 1)
-    return np.column_stack([onsets, offsets, breaths.clip(0, 1), (1 - strengths).clip(0, 1)])
+    doubts = np.interp(strengths, _WEAK_AND_CLEAR_ONSETS, [1, 0])
+    return np.column_stack([onsets, offsets, breaths.clip(0, 1), doubts])
 
 
 def _read(heard: Reals, guess: _Guess, hints: Hints) -> tuple[float, Reading]:
@@ -68,8 +71,7 @@ def _starts(onset_s: float, rhythms: Prior, guess: _Guess, hints: Hints) -> Real
     """Each place where the first note may fall, at each tempo."""
     if hints.tempo and hints.downbeat_s is not None:
         return _starts_on_the_clock(onset_s, rhythms, 60 / hints.tempo, hints.downbeat_s)
-    usual = _USUAL_COMPOUND_TEMPO if guess.meter.compound else _USUAL_TEMPO
-    centre, spread = (hints.tempo, _GIVEN_TEMPO_SPREAD) if hints.tempo else (usual, _TEMPO_SPREAD)
+    centre, spread = (hints.tempo, _GIVEN_TEMPO_SPREAD) if hints.tempo else (_USUAL_TEMPO, _TEMPO_SPREAD)
     exact = guess.timing == TO_A_CLICK
     offsets = np.zeros(1) if exact else _TEMPO_STEP * np.arange(-4, 5)
     chances = np.exp(-0.5 * (offsets / spread) ** 2)
@@ -79,7 +81,7 @@ def _starts(onset_s: float, rhythms: Prior, guess: _Guess, hints: Hints) -> Real
     starts[..., beam.AT] = places
     starts[..., beam.TIME] = onset_s
     starts[..., beam.QUARTER] = 60 / centre * np.exp(offsets)[:, None]
-    starts[..., beam.VAR_TIME] = (1.5 * guess.timing.jitter_s) ** 2
+    starts[..., beam.VAR_TIME] = (_CUT_OFF_S if 0 <= onset_s < 0.05 else _FIRST_ONSET_S) ** 2
     starts[..., beam.VAR_QUARTER] = 0 if exact else (starts[..., beam.QUARTER] * _TEMPO_STEP / 2) ** 2
     return starts.reshape(-1, beam.COLUMNS)
 

@@ -82,7 +82,7 @@ def prior(meter: Meter, values: NoteValues) -> Prior:
     by_place = _shares(counts.sum(axis=1) + _TRUST * rule)
     steps = (1 - _SLIPS) * _shares(counts + _TRUST * by_place[:, None]) + _SLIPS * _shares(rule**0.5)[:, None]
     if not plain[ticks].all():
-        steps = _with_triplets(steps, ticks, ends, values.triplets)
+        steps = _with_triplets(steps, ticks, ends, values)
 
     first = _shares(counts[:, 0].sum(axis=1) + _TRUST * chance**3)
     first = (1 - _DOWNBEAT_STARTS) * first + _DOWNBEAT_STARTS * (ticks == 0)
@@ -107,11 +107,14 @@ def _onset_chance(ticks: Ints, bar: int, pulse: int) -> Reals:
     return np.select(levels, chances, 0.02)
 
 
-def _with_triplets(steps: Reals, ticks: Ints, ends: Ints, share: float) -> Reals:
+def _with_triplets(steps: Reals, ticks: Ints, ends: Ints, values: NoteValues) -> Reals:
     """Let a beat open a triplet. Once open it is mostly sung out, and its beat holds no plain value."""
     start, length = (ticks % TICKS)[:, None], ends - ticks[:, None]
+    share = values.triplets
     uneven = min(share * 2, 0.5)  # Long-short is a dotted figure, unless triplets are the rule.
-    opening = (start == 0) * ((length == _THIRD) + (0.15 + uneven) * (length == 2 * _THIRD))
+    opening = (start == 0) * (
+        (length == _THIRD) + (0.15 + uneven) * (values.swing < 0.55) * (length == 2 * _THIRD)
+    )
     steps = (1 - share * (start == 0))[..., None] * steps + share * opening[:, None]
     inside = (start % _THIRD == 0) & (start > 0)
     later = (length >= TICKS - start) & inside
@@ -126,7 +129,9 @@ def _with_triplets(steps: Reals, ticks: Ints, ends: Ints, share: float) -> Reals
                 steps[place, before] += length[place] == _THIRD
             elif came == 2 * _THIRD:  # In a triplet of quarters, or in long-short.
                 half = ticks[place] % (2 * TICKS) in (2 * _THIRD, 4 * _THIRD)
-                steps[place, before] += half * 0.6 * (length[place] == came) + uneven * (length[place] == _THIRD)
+                steps[place, before] += half * 0.6 * (length[place] == came) + uneven * (
+                    length[place] == _THIRD
+                )
     return steps / np.maximum(steps.sum(axis=-1, keepdims=True), 1)
 
 

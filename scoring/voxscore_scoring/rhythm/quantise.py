@@ -12,6 +12,7 @@ from voxscore_scoring.rhythm.published import by_grid, by_template
 from voxscore_scoring.rhythm.types import TICKS, Hints, Melody, Meter, Reading, WrittenNote
 
 _METHODS = {"auto": decode, "template": by_template, "grid": by_grid}
+_MOST_EMPTY_BARS = 4
 
 
 def quantise(notes: Sequence[IntendedNote], hints: Hints | None = None, *, method: str = "auto") -> Melody:
@@ -20,7 +21,9 @@ def quantise(notes: Sequence[IntendedNote], hints: Hints | None = None, *, metho
         return Melody(tempo=hints.tempo or 120.0, meter=hints.meter or Meter())
     sung = [note.sung for note in notes]
     reading = _METHODS[method](sung, hints)
-    origin = _origin(reading, hints)
+    origin, starts, ends = _origin(reading, hints), reading.ticks, find_ends(sung, reading)
+    if hints.tempo is None:
+        starts, ends = _without_long_silences(starts, ends, int(reading.meter.bar * TICKS))
     free = hints.downbeat_s is None and method != "grid"
     written = tuple(
         WrittenNote(
@@ -28,11 +31,12 @@ def quantise(notes: Sequence[IntendedNote], hints: Hints | None = None, *, metho
             Fraction(start - origin, TICKS),
             Fraction(end - start, TICKS),
             note.confidence,
-            fermata=free and end - start >= TICKS and is_fermata(note.sung, (end - start) / TICKS * quarter_s),
+            fermata=free
+            and end - start >= TICKS
+            and is_fermata(note.sung, (end - start) / TICKS * quarter_s),
+            key=note.key,
         )
-        for note, start, end, quarter_s in zip(
-            notes, reading.ticks, find_ends(sung, reading), reading.quarter_s, strict=True
-        )
+        for note, start, end, quarter_s in zip(notes, starts, ends, reading.quarter_s, strict=True)
     )
     tempo = float(hints.tempo or _marked_tempo(reading))
     return Melody(
@@ -43,6 +47,13 @@ def quantise(notes: Sequence[IntendedNote], hints: Hints | None = None, *, metho
         swing=hints.values.swing > 0.55 and not reading.meter.compound,
         start_s=sung[0].onset_s - float(written[0].beat) * 60 / tempo,
     )
+
+
+def _without_long_silences(starts: list[int], ends: list[int], bar: int) -> tuple[list[int], list[int]]:
+    """Nobody counts the bars of a break in free singing."""
+    empty = [0, *(start // bar + -end // bar for start, end in zip(starts[1:], ends, strict=False))]
+    cuts = bar * np.maximum(np.array(empty) - _MOST_EMPTY_BARS, 0).cumsum()
+    return (starts - cuts).tolist(), (ends - cuts).tolist()
 
 
 def _origin(reading: Reading, hints: Hints) -> int:

@@ -27,8 +27,8 @@ _ECHO_BARS = (1, 2, 4)
 class Timing(NamedTuple):
     """How a singer keeps time. Spreads are standard deviations, and costs are in nats."""
 
-    jitter_s: float = 0.03  # of an onset about its place
-    wander: float = 0.045  # of the beat's time, in quarters, over one quarter
+    jitter_s: float = 0.037  # of an onset about its place
+    wander: float = 0.03  # of the beat's time, in quarters, over one quarter
     drift: float = 0.015  # of the tempo, as a share, over one quarter
     stray_s: float = 0.11  # of an onset that was badly sung or badly heard
     stray_cost: float = 2.5

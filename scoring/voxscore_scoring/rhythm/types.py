@@ -1,11 +1,12 @@
 """The score as plain data."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Self
 
 from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.intent.types import Key
 
 TICKS = 24  # To a quarter note: the coarsest count that holds 32nd notes and triplets.
 
@@ -19,7 +20,8 @@ class Meter:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        match = re.fullmatch(r"\s*([0-9]{1,2})\s*/\s*([248])\s*", str(text))
+        text = {"c": "4/4", "c|": "2/2", "¾": "3/4"}.get(str(text).strip().lower(), text)
+        match = re.fullmatch(r"\s*([0-9]{1,2})\s*[/:]\s*([248])\s*", str(text))
         if not match or not 2 <= int(match[1]) <= 12:
             raise VoxscoreError(
                 f'"{text}" is not a meter. Give 2 to 12 beats over 2, 4 or 8, such as 3/4 or 6/8.'
@@ -52,7 +54,7 @@ class NoteValues:
     """
 
     shortest: int = 16
-    triplets: float = 0.01
+    triplets: float = 0.005
     swing: float = 0.5
 
 
@@ -85,6 +87,7 @@ class WrittenNote:
     length: Fraction
     confidence: float = 1.0
     fermata: bool = False
+    key: Key | None = None
 
     @property
     def end(self) -> Fraction:
@@ -105,3 +108,17 @@ class Melody:
     pickup: Fraction = Fraction(0)
     swing: bool = False
     start_s: float = 0.0
+
+    @property
+    def lead(self) -> Fraction:
+        """How much of the first bar is left out."""
+        return -self.pickup % self.meter.bar
+
+    def transposed(self, semitones: int) -> Self:
+        def move(note: WrittenNote) -> WrittenNote:
+            key = note.key
+            if key and semitones % 12:
+                key = Key((key.tonic + semitones) % 12, key.mode)
+            return replace(note, midi=note.midi + semitones, key=key)
+
+        return replace(self, notes=tuple(map(move, self.notes))) if semitones else self

@@ -1,0 +1,174 @@
+"""How right the scores are: note values, meter, downbeat and key. And what a score costs."""
+
+import csv
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from fractions import Fraction
+from pathlib import Path
+from typing import SupportsFloat
+
+import mido
+import numpy as np
+import soundfile
+
+import voxscore
+from benchmarks.cost import command_cost
+from benchmarks.recordings import labelled, print_table
+from training.folk_rhythms import Song, songs
+from voxscore.score_settings import ScoreSettings, write_down
+from voxscore_scoring.intent.types import IntendedNote
+from voxscore_scoring.notation.keys import find_key, keys_by_bar
+from voxscore_scoring.notes.types import SungNote
+from voxscore_scoring.rhythm.prior import METERS
+from voxscore_scoring.rhythm.types import TICKS, Melody, Meter, WrittenNote
+from voxscore_scoring.synth import Singer, sing
+from voxscore_scoring.synth.types import TuneNote
+
+_JITTER_S = 0.03
+_DRIFT = 0.1
+_DRIFT_QUARTERS = 32
+_QUICKEST_NOTE_S = 0.16
+
+
+@dataclass(frozen=True)
+class Case:
+    notes: Sequence[IntendedNote]
+    song: Song
+
+
+def perform(song: Song, seed: int) -> list[TuneNote]:
+    """At 75 to 130 quarters a minute, or slower if it must be, swaying by 10 % to either side."""
+    rng = np.random.default_rng(seed)
+    midi, starts, ends = np.array(song.notes, float).T / [[1], [TICKS], [TICKS]]
+    quarter_s = max(60 / rng.uniform(75, 130), _QUICKEST_NOTE_S / np.diff(starts).min())
+    turn, phase = 2 * np.pi / _DRIFT_QUARTERS, rng.uniform(0, 2 * np.pi)
+    onsets, offsets = (
+        1 + quarter_s * (at - starts[0] + _DRIFT / turn * (1 + np.sin(turn * at + phase)))
+        for at in (starts, ends)
+    )
+    onsets += rng.normal(0, _JITTER_S, len(onsets))
+    onsets = np.maximum.accumulate(onsets - 0.05 * np.arange(len(onsets))) + 0.05 * np.arange(len(onsets))
+    legato = np.append(ends[:-1] == starts[1:], False)
+    offsets = np.where(legato, np.roll(onsets, -1), np.maximum(offsets, onsets + 0.05))
+    return [TuneNote(*note) for note in zip(onsets, offsets, midi, strict=True)]
+
+
+def values_right(ours: Iterable[SupportsFloat], theirs: Iterable[SupportsFloat]) -> int:
+    """How many times between onsets agree, if all may be doubled or halved together."""
+    a, b = (np.diff([float(beat) for beat in beats]) for beats in (ours, theirs))
+    return int(_agreement(a, b)[0])
+
+
+def _agreement(ours: np.ndarray, theirs: np.ndarray) -> tuple[int, float]:
+    scales = (1.0, 2.0, 0.5, 4.0, 0.25)
+    return max(((int((np.abs(ours * k - theirs) < 0.02).sum()), k) for k in scales), key=lambda fit: fit[0])
+
+
+def _pairs(heard: Sequence[int], written: Sequence[int]) -> tuple[list[tuple[int, int]], int]:
+    """Which note is which, and by how much the singer transposed."""
+    middle, tries = round(np.median(heard) - np.median(written[: len(heard)])), []
+    for shift in range(middle - 4, middle + 5):
+        codes = SequenceMatcher(None, [m - shift for m in heard], written, autojunk=False).get_opcodes()
+        same = sum(b - a for tag, a, b, _, _ in codes if tag == "equal")
+        pairs = [(a + k, c + k) for _, a, b, c, d in codes if b - a == d - c for k in range(b - a)]
+        tries.append((same, pairs, shift))
+    return max(tries)[1:]
+
+
+def _judge(cases: Sequence[Case], score: ScoreSettings) -> list[str]:
+    count: Counter[str] = Counter()
+    for case in cases:
+        melody, song = write_down(case.notes, score), case.song
+        pairs, shift = _pairs([note.midi for note in melody.notes], [note[0] for note in song.notes])
+        ours = np.array([float(melody.lead + melody.notes[i].beat) for i, _ in pairs])
+        theirs = np.array([song.notes[j][1] / TICKS for _, j in pairs])
+        steps = (np.diff(np.reshape(pairs, (-1, 2)), axis=0) == 1).all(axis=1)
+        right, scale = _agreement(np.diff(ours)[steps], np.diff(theirs)[steps])
+        duple = {melody.meter, song.meter} <= {Meter(2, 4), Meter(4, 4)}
+        # Bars of 2/4 may be paired or split, but the rarer bar lines must all be among the others.
+        lines = ours % float(melody.meter.bar) == 0, theirs % float(song.meter.bar) == 0
+        count.update(
+            steps=int(steps.sum()),
+            values=right,
+            unscaled=right * (scale == 1),
+            meter=melody.meter == song.meter,
+            family=melody.meter == song.meter or duple,
+            downbeat=int((lines[0] & lines[1]).sum() >= 0.8 * max(min(map(sum, lines)), 1)),
+            key=(keys_by_bar(melody)[0].sharps - song.sharps - 7 * shift) % 12 == 0,
+        )
+    shares = [count[name] / count["steps"] for name in ("values", "unscaled")]
+    shares += [count[name] / len(cases) for name in ("meter", "family", "downbeat", "key")]
+    return [f"{100 * share:.1f} %" for share in shares]
+
+
+def _asked_for(path: Path, length: int) -> Song | None:
+    """The opening of a melody. None if its file was played in freely, and so has no note values."""
+    file, tick, meter, notes = mido.MidiFile(path), 0, Meter(), []
+    for message in mido.merge_tracks(file.tracks):
+        tick += message.time
+        if message.type == "time_signature" and not notes:
+            meter = Meter(message.numerator, message.denominator)
+        elif message.type == "note_on" and message.velocity:
+            start = 2 * round(TICKS / 2 * tick / file.ticks_per_beat)
+            notes.append((message.note, start, start))
+    if np.mean([start % 6 == 0 or start % 8 == 0 for _, start, _ in notes]) < 0.9:
+        return None
+    whole = Melody(tuple(WrittenNote(note[0], Fraction(i), Fraction(1)) for i, note in enumerate(notes)))
+    return Song(meter, find_key(whole).sharps, notes[: length + 1])
+
+
+def _amateurs(corpus: Path) -> Iterator[Case]:
+    with (corpus / "singers/sung-lengths.csv").open() as file:
+        for row in csv.DictReader(file):
+            clip = corpus / "singers/test" / row["singer"] / f"{row['melody']}.flac"
+            if clip.exists() and (
+                song := _asked_for(corpus / f"melodies/{clip.stem}.mid", int(row["notes"]))
+            ):
+                yield Case(voxscore.transcribe(clip)._intended, song)
+
+
+def _synthesised(song: Song, seed: int) -> Case:
+    song = replace(song, notes=song.notes[:48])
+    audio = sing(perform(song, seed), Singer(), sample_rate=16_000, seed=seed).audio
+    return Case(voxscore.transcribe(audio, sample_rate=16_000)._intended, song)
+
+
+def run(corpus: Path) -> None:
+    folk = [song for song in songs(held_out=True) if song.meter in METERS]
+    sets = {
+        "Folk songs, as timed notes": [
+            Case([IntendedNote(SungNote(*note), int(note.midi)) for note in perform(song, seed)], song)
+            for seed, song in enumerate(folk)
+        ],
+        "Folk songs, synthesised": [_synthesised(song, seed) for seed, song in enumerate(folk[::12])],
+        "Amateurs": [case for case in _amateurs(corpus) if case.notes],
+    }
+    print_table(
+        ["Takes", "Method", "Values", "Not doubled or halved", "Meter", "2/4 as 4/4", "Downbeat", "Key"],
+        (
+            [f"{name} ({len(cases)})", method, *_judge(cases, ScoreSettings(rhythm=method))]
+            for name, cases in sets.items()
+            for method in ("auto", "template")
+        ),
+    )
+
+    clips = labelled(corpus / "solfege/test")
+    with tempfile.TemporaryDirectory() as folder:
+        take, rate = Path(folder) / "take.wav", clips[0].sample_rate
+        soundfile.write(take, np.concatenate([clip.audio for clip in clips])[: 180 * rate], rate)
+        rows: list[list[str | float]] = []
+        for kind in ("csv", "musicxml", "svg", "pdf"):
+            words: list[str | Path] = [
+                "-m",
+                "voxscore",
+                "transcribe",
+                take,
+                "-o",
+                take.with_suffix(f".{kind}"),
+            ]
+            seconds, megabytes = min(command_cost(words) for _ in range(2))
+            rows.append([kind, f"{seconds:.1f}", megabytes])
+        print_table(["A three-minute take as", "Seconds", "Peak MB"], rows)

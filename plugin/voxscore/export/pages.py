@@ -1,0 +1,33 @@
+"""Set Verovio's pages as a PDF, with Typst."""
+
+import json
+
+import typst
+
+from voxscore.export.picture import render
+
+_HEIGHT = 2560  # Tenths of a millimetre that are left for music under a title.
+
+# What the user wrote arrives as data, so none of it is read as markup.
+_LAYOUT = b"""
+#let (title, singer, pages) = json(bytes(sys.inputs.score))
+#set document(title: if title != "" { title }, author: if singer != "" { singer } else { () }, date: none)
+#set page(paper: "a4", margin: (x: 7mm, y: 14mm), numbering: if pages.len() > 1 { "1" })
+#set block(spacing: 3mm)
+#pad(x: 7.5mm)[
+  #if title != "" { align(center, text(size: if title.clusters().len() > 50 { 13pt } else { 20pt }, title)) }
+  #if singer != "" { align(right, text(size: 11pt, singer)) }
+]
+#pages.map(page => image(bytes(page), format: "svg", width: 100%)).join(pagebreak())
+"""
+
+
+def typeset(musicxml: bytes, *, title: str, singer: str) -> bytes:
+    pages = [page.replace("Times, serif", "Libertinus Serif") for page in render(musicxml, height=_HEIGHT)]
+    score = json.dumps({"title": title, "singer": singer, "pages": pages})
+    # The system's fonts are slow to list, and are needed only for scripts that Typst's own lack.
+    document = typst.compile(
+        _LAYOUT, sys_inputs={"score": score}, ignore_system_fonts=(title + singer).isascii()
+    )
+    assert isinstance(document, bytes)
+    return document

@@ -1,0 +1,34 @@
+"""Numbers as musicians type them."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+from voxscore_scoring.errors import VoxscoreError
+
+_BEATS = {"": 1, "q": 1, "♩": 1, "1/4": 1, "e": 0.5, "♪": 0.5, "1/8": 0.5, "h": 2, "1/2": 2, "3/8": 1.5}
+
+
+def parse_number(text: str, what: str, example: str) -> float:
+    """Read "1.5", "1,5", "3/2" or "½"."""
+    plain = re.sub(r"(?<=\d)(?=[¼½¾])", " ", text)
+    plain = (
+        unicodedata.normalize("NFKC", plain).replace("\u2044", "/").replace("\u2212", "-").replace(",", ".")
+    )
+    try:
+        if not re.fullmatch(r"\s*([-+]?[\d./]+|\d+ +\d+/\d+)\s*", plain):
+            raise ValueError
+        return float(sum(map(Fraction, plain.split())))
+    except (ValueError, ZeroDivisionError, OverflowError):
+        raise VoxscoreError(f'"{text}" is not {what}. Give {example}.') from None
+
+
+def parse_tempo(text: str) -> float:
+    """Quarter notes a minute, from "92,5", "120 bpm" or a metronome mark such as "q.=60"."""
+    example = "quarter notes a minute, such as 92.5, or q.=60 for dotted quarters"
+    beat, _, count = text.strip().lower().removesuffix("bpm").rpartition("=")
+    beat = "".join(beat.split())
+    if beat.removesuffix(".") not in _BEATS:
+        raise VoxscoreError(f'"{text}" is not a tempo. Give {example}.')
+    length = _BEATS[beat.removesuffix(".")] * (1.5 if beat.endswith(".") else 1)
+    return parse_number(count, "a tempo", example) * length
