@@ -5,7 +5,7 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("notes", "robustness", "look_ahead", "cost", "scores")
+NAMES = ("notes", "intent", "guillory", "robustness", "look_ahead", "cost", "scores")
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import torch
 
-from training import folk_rhythms, note_models, pitch_model, validation
+from training import intent_model, folk_rhythms, note_models, pitch_model, validation
 from training.corpus import Corpus
 
 STAGES = {
@@ -16,6 +16,7 @@ STAGES = {
     "whole": note_models.train_whole,
     "live": note_models.train_live,
     "rhythm": folk_rhythms.train,
+    "intent": intent_model.train,
     "report": validation.report,
 }
 

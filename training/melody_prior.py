@@ -68,7 +68,7 @@ def _smoothed(counts: Floats, shorter: Floats) -> Floats:
     return (counts + _BACK_OFF * shorter) / (counts.sum(axis=-1, keepdims=True) + _BACK_OFF)
 
 
-def train(_: object = None) -> None:
+def train() -> None:
     counts, first = np.zeros((2, 12, STEPS + 1, STEPS)), np.ones((2, 12))
     for minor, notes in tunes():
         first[int(minor), notes[0] % 12] += 1

@@ -1,5 +1,6 @@
 """Looks at a running JACK server's ports, which pyo cannot do."""
 
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from itertools import count
 
@@ -55,3 +56,12 @@ def jack_graph() -> JackGraph | None:
         )
     finally:
         client.close()
+
+
+def connect_to_speakers(port: str) -> None:
+    """Patch a port to the sound card's first two outputs, if it has any."""
+    import jack
+
+    with suppress(jack.JackError), closing(jack.Client(f"{CLIENT_NAME}-patch", no_start_server=True)) as client:
+        for speaker in client.get_ports(is_audio=True, is_input=True, is_physical=True)[:2]:
+            client.connect(port, speaker)

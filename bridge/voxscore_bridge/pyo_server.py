@@ -58,6 +58,12 @@ class AudioInput:
         self._server.setCallback(callback)
         self._server.start()
 
+    def play(self, audio: Floats) -> None:
+        """Start to play `audio` on the server's output, in place of anything that is playing."""
+        table = _pyo().DataTable(len(audio))
+        np.asarray(table.getBuffer())[: len(audio)] = audio
+        self._playing = _pyo().TableRead(table, freq=self.sample_rate / len(audio)).out()
+
     def stop(self) -> None:
         """When this returns, `hear` is not running and will not be called again."""
         self._hearing = False

@@ -13,6 +13,7 @@ from voxscore.cli.demo import demo
 from voxscore.cli.files import pitch, transcribe
 from voxscore.cli.install import install
 from voxscore.cli.live import live
+from voxscore.cli.preset import preset
 from voxscore_scoring.errors import VoxscoreError
 
 app = typer.Typer(
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 for command in (demo, live, transcribe, pitch):
     app.command()(command)
+app.add_typer(preset, name="preset")
 app.add_typer(install, name="install")
 
 

@@ -14,11 +14,10 @@ from voxscore_scoring.compiled import compiled
 from voxscore_scoring.intent.prior import UNKNOWN, WIDEST, Styles
 from voxscore_scoring.units import Floats, Ints
 
+# STEP is the interval to NOTE. DOUBT is the variance of TUNING, and SCALE multiplies that of errors.
+# SENT is how far the live notes have lain above this reading's. FRESH marks the start of a new piece.
 WEIGHT, STYLE, TONIC, EXACT, NOTE, STEP, TUNING, DOUBT, ERROR, SCALE, SENT, FRESH, PARENT = range(13)
-_HEAD = 13
-_PLACED = _HEAD  # for each pitch class, how far off it was sung when it last came
-_NEXT = _PLACED + 12  # and the interval that followed it then
-COLUMNS = _NEXT + 12
+COLUMNS = 13
 
 # What is known of a note: its pitch as measured and as corrected, the variance of the measurement,
 # how much less steady than usual a note of its length is, and the time since the last began and ended.
@@ -33,18 +32,16 @@ _LONG_REST_S = 2.5
 class Model(NamedTuple):
     """How a singer errs. Amounts of pitch are standard deviations, in semitones."""
 
-    spread: float = 0.27  # of a note about the tuning of the moment
-    drift: float = 0.1  # of the tuning, from note to note
-    leaps: float = -0.02  # the share by which an interval is sung too wide
-    carry: float = 0.1  # the share of a note's error that the next one keeps
-    habit: float = 0.3  # the share of it that comes back with the same note
-    tails: float = 5.0  # degrees of freedom of the errors
-    learning: float = 0.08  # how fast `spread` follows the take
-    echo: float = 0.15  # the chance that a note goes on as it did the last time
+    spread: float = 0.33  # of a note about the tuning of the moment
+    drift: float = 0.14  # of the tuning, from note to note
+    leaps: float = -0.015  # the share by which an interval is sung too wide
+    carry: float = 0.15  # the share of a note's error that the next one keeps
+    tails: float = 3.5  # degrees of freedom of the errors
+    learning: float = 0.1  # how fast `spread` follows the take
     exact: float = 0.1  # the chance that the singer is in tune throughout
     exact_spread: float = 0.085
     exact_drift: float = 0.025
-    change: float = 0.004  # the chance at each note of a new key, style or exactness
+    change: float = 0.002  # the chance at each note of a new key, style or exactness
     start: float = 0.45  # of the tuning at first
     hold: float = 1.0  # the share of the tuning that lasts to the next note: under 1 over a track
 
@@ -52,8 +49,6 @@ class Model(NamedTuple):
 @compiled
 def _reading(row: Floats, style: int, tonic: int, exact: int, weight: float) -> None:
     row[WEIGHT], row[STYLE], row[TONIC], row[EXACT], row[STEP] = weight, style, tonic, exact, UNKNOWN
-    for column in range(12):
-        row[_PLACED + column], row[_NEXT + column] = 0.0, UNKNOWN
 
 
 @compiled
@@ -79,7 +74,7 @@ def _openings(readings: Floats, rest_s: float, styles: Styles, model: Model) -> 
                     count += 1
                 if share > 0 and len(readings):
                     row = rows[count]
-                    for column in range(_HEAD):
+                    for column in range(COLUMNS):
                         row[column] = rows[0, column]
                     stays = 0.9 if exact == rows[0, EXACT] else 0.1
                     _reading(row, style, tonic, exact, styles.keys[style, tonic] * stays * model.change)
@@ -88,10 +83,10 @@ def _openings(readings: Floats, rest_s: float, styles: Styles, model: Model) -> 
 
 
 @compiled
-def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model) -> tuple[Floats, Floats]:
-    """Return the openings, and the head of each way to go on from them. PARENT is the opening's row."""
+def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model) -> Floats:
+    """Every way to go on, before any are merged. PARENT is the row of the reading that it came from."""
     rows = _openings(readings, heard[REST_S], styles, model)
-    found, count = np.empty((4 * len(rows), _HEAD)), 0
+    found, count = np.empty((4 * len(rows), COLUMNS)), 0
     wander = 0.6 + 0.8 * min(heard[SINCE_S], 4.0)
     for i in range(len(rows)):
         row = rows[i]
@@ -106,7 +101,6 @@ def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model)
         doubt = row[DOUBT] * model.hold**2 + drift**2 * wander * (1.0 if exact else row[SCALE])
         variance = own + doubt
         height = row[WEIGHT] * (1 - 0.25 / tails) / math.sqrt(variance)
-        echoed = int(row[_NEXT + last % 12])
         lowest = math.floor(pitch - tuning) - 1
         for nearby in range(lowest, lowest + 4):
             note, degree = nearby, (nearby - tonic) % 12
@@ -120,15 +114,13 @@ def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model)
                 chance = 0.005 * styles.first[style, degree]
             else:
                 chance = styles.follows[style, (last - tonic) % 12, int(row[STEP]), step + WIDEST]
-                if echoed != UNKNOWN and chance > 0:
-                    chance += model.echo * ((step + WIDEST == echoed) - chance)
             if chance <= 0:
                 continue
             error = pitch - tuning - note - styles.detune[style, degree]
             surprise = error
             if not exact:
                 error -= model.leaps * step
-                surprise = error - model.carry * row[ERROR] - model.habit * row[_PLACED + note % 12]
+                surprise = error - model.carry * row[ERROR]
             misfit = 1 + surprise**2 / (variance * tails)
             if exact and misfit > 8 and nearby in (lowest, lowest + 3):
                 continue
@@ -142,9 +134,9 @@ def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model)
             new[ERROR] = min(max(error - gain * surprise, -0.7), 0.7)
             size = (tails + 1) * (1 - 1 / misfit)  # 1 on average, where the spread is right
             new[SCALE] = min(max(row[SCALE] * (1 + model.learning * (size - 1) * (not exact)), 0.3), 4.0)
-            new[SENT], new[FRESH], new[PARENT] = row[SENT], row[FRESH], i
+            new[SENT], new[FRESH], new[PARENT] = row[SENT], row[FRESH], row[PARENT]
             count += 1
-    return rows, found[:count]
+    return found[:count]
 
 
 @compiled
@@ -182,24 +174,19 @@ def advance(readings: Floats, heard: Floats, styles: Styles, model: Model) -> tu
 
     A link is the old row, the new row, and the share of the new one's weight that came that way.
     """
-    rows, found = continuations(readings, heard, styles, model)
+    found = continuations(readings, heard, styles, model)
     group, best, weights = _merge(found)
     order = np.argsort(-weights)[:_BEAM]
     kept, rank, total = np.empty((len(order), COLUMNS)), np.full(len(weights), -1), weights.sum()
     for k in range(len(order)):
         new, rank[order[k]] = found[best[order[k]]], k
-        old = rows[int(new[PARENT])]
         for column in range(COLUMNS):
-            kept[k, column] = new[column] if column < _HEAD else old[column]
-        kept[k, WEIGHT], kept[k, PARENT] = weights[order[k]] / total, old[PARENT]
-        placed = _PLACED + int(new[NOTE]) % 12
-        kept[k, placed] = new[ERROR] if old[placed] == 0 else (old[placed] + new[ERROR]) / 2
-        if old[NOTE] >= 0:
-            kept[k, _NEXT + int(old[NOTE]) % 12] = new[STEP]
+            kept[k, column] = new[column]
+        kept[k, WEIGHT], kept[k, PARENT] = weights[order[k]] / total, new[PARENT]
     links, count = np.empty((len(found), 3), np.float32), 0
     for i in range(len(found)):
         if group[i] >= 0 and rank[group[i]] >= 0 and found[i, WEIGHT] > 1e-3 * weights[group[i]]:
-            links[count, 0], links[count, 1] = rows[int(found[i, PARENT]), PARENT], rank[group[i]]
+            links[count, 0], links[count, 1] = found[i, PARENT], rank[group[i]]
             links[count, 2] = found[i, WEIGHT] / weights[group[i]]
             count += 1
     return kept, links[:count].copy()

@@ -106,7 +106,7 @@ class LiveDecoder:
         ear = self._ear
         expected = SungNote(start.onset_s, start.onset_s + 0.35, start.pitch + ear.voice.scoop)
         heard = self._heard(expected, (_LANDING * start.spread) ** 2)
-        _, found = beam.continuations(self._readings, heard, ear.styles, ear.model)
+        found = beam.continuations(self._readings, heard, ear.styles, ear.model)
         shifts = self._shifts(found)
         numbers = (found[:, NOTE] + shifts).astype(int).clip(0, 127)
         votes = np.bincount(numbers, found[:, WEIGHT], 128)

@@ -22,6 +22,7 @@ NAMES = (
     "bias",
 )
 _JOINED_S = 0.04
+_CLEAR, _HELD = 0.8, 9  # a note with an onset this strong and this many voiced frames always stays
 _NEARBY = 8  # notes to either side, which say what is usual
 
 
@@ -93,7 +94,8 @@ def drop_strays(notes: Sequence[SungNote], voice: Voice, weights: Mapping[str, f
     for _ in range(3):
         if len(kept) < 2:
             break
-        doubt = np.pad(describe(kept, voice) @ vector(weights, NAMES), 1)
+        clear = [n.onset_strength > _CLEAR and len(n.contour) >= _HELD for n in kept]
+        doubt = np.pad(np.where(clear, -1, describe(kept, voice) @ vector(weights, NAMES)), 1)
         stray = (doubt[1:-1] > 0) & (doubt[1:-1] > doubt[:-2]) & (doubt[1:-1] >= doubt[2:])
         if not stray.any():
             break

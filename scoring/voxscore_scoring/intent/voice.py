@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 USUAL_LEVEL_DB = -20.0
+_MOST_GAIN_DB = 12.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -15,8 +16,8 @@ class Voice:
 
     lowest: int = 36
     highest: int = 96
-    spread: float = 0.27
-    drift: float = 0.1
+    spread: float = 0.33
+    drift: float = 0.14
     scoop: float = 0.0
     vibrato: float = 0.0
     level_db: float = USUAL_LEVEL_DB
@@ -28,4 +29,4 @@ class Voice:
     @property
     def gain_db(self) -> float:
         """What brings this singer's usual note to a medium velocity."""
-        return USUAL_LEVEL_DB - self.level_db
+        return min(max(USUAL_LEVEL_DB - self.level_db, -_MOST_GAIN_DB), _MOST_GAIN_DB)

@@ -1,0 +1,114 @@
+"""Guillory's call and response, as steps that a terminal or a page can lead a singer through.
+
+Each kept take is stored at once with its melody, so a course can be stopped and taken up again.
+"""
+
+import io
+from itertools import count
+from pathlib import Path
+
+import mido
+import numpy as np
+import soundfile
+
+from voxscore.presets.lessons import lesson_from
+from voxscore.takes import open_audio, track_pitch
+from voxscore_bridge.atomic import write_atomically
+from voxscore_bridge.call_and_response import Booth
+from voxscore_bridge.melody_files import MelodyNote, Tune
+from voxscore_presets import store
+from voxscore_presets.exercises import Exercise
+from voxscore_presets.home import home
+from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.intent.fitting import misses
+from voxscore_scoring.intent.lessons import Lesson
+from voxscore_scoring.synth.cues import LEAD_BEATS, cue
+from voxscore_scoring.units import Floats, hz_to_pitch
+
+RANGE_S = 6
+_EARLY_S = 0.3  # a singer may come in this much before the beat
+_NARROWEST = 10
+_TICKS = 480
+
+
+def play(booth: Booth, exercise: Exercise, tempo_bpm: float) -> None:
+    booth.exchange(cue(exercise.root, exercise.notes, 60 / tempo_bpm, booth.sample_rate, melody=True))
+
+
+def record(booth: Booth, exercise: Exercise, tempo_bpm: float) -> Floats:
+    """The root and count-in again, and then the beat alone."""
+    heard = booth.exchange(
+        cue(exercise.root, exercise.notes, 60 / tempo_bpm, booth.sample_rate, melody=False)
+    )
+    return heard[round((LEAD_BEATS * 60 / tempo_bpm - _EARLY_S) * booth.sample_rate) :]
+
+
+def judge(audio: Floats, sample_rate: int, exercise: Exercise) -> Lesson:
+    ends = np.cumsum([beats for _, beats in exercise.notes]).tolist()
+    spans = zip([0.0, *ends], ends, exercise.notes, strict=False)
+    notes = tuple(MelodyNote(start, end, midi, start) for start, end, (midi, _) in spans)
+    return lesson_from(open_audio(audio, sample_rate), Tune(exercise.title, notes))
+
+
+def feedback(lesson: Lesson, exercise: Exercise) -> str:
+    cents = 100 * np.abs(misses(lesson))
+    return (
+        f"{np.sum(cents < 50)} of {len(exercise.notes)} notes were within a quarter tone, "
+        f"and the typical one was {np.nanmedian(cents):.0f} cents off."
+    )
+
+
+def range_of(audio: Floats | Path, sample_rate: int | None = None) -> tuple[int, int]:
+    """From a slide through the voice. Its very ends are not for melodies."""
+    hz = track_pitch(audio, sample_rate=sample_rate).f0_hz
+    if np.count_nonzero(hz) < 50:
+        raise VoxscoreError("no voice was heard. Check the input (voxscore live --list) and its level")
+    low, high = np.percentile(hz_to_pitch(hz[hz > 0]), [8, 92])
+    short = max(_NARROWEST - (high - low), 0) / 2
+    return round(low - short), round(min(high + short, low + 20))
+
+
+class Course:
+    """The takes of a training that is under way."""
+
+    def __init__(self, name: str) -> None:
+        self._name = store.place(name).stem
+        self.folder = home() / "training" / self._name
+        self.slide = self.folder / "range" / "slide.wav"
+
+    def _take(self, number: int) -> Path:
+        return self.folder / f"exercise-{number:02}.wav"
+
+    def has(self, number: int) -> bool:
+        return self._take(number).exists()
+
+    def keep_slide(self, audio: Floats, sample_rate: int) -> None:
+        _write_audio(self.slide, audio, sample_rate)
+
+    def keep(self, number: int, exercise: Exercise, audio: Floats, sample_rate: int) -> None:
+        track, file = mido.MidiTrack(), io.BytesIO()
+        for midi, beats in exercise.notes:
+            track.append(mido.Message("note_on", note=midi))
+            track.append(mido.Message("note_off", note=midi, time=round(beats * _TICKS)))
+        mido.MidiFile(type=0, ticks_per_beat=_TICKS, tracks=[track]).save(file=file)
+        write_atomically(self._take(number).with_suffix(".mid"), file.getvalue())
+        _write_audio(self._take(number), audio, sample_rate)
+
+    def close(self) -> Path | None:
+        """Move the takes to where `--takes` can use them again, so that the next course starts afresh."""
+        if not self.folder.exists():
+            return None
+        kept = next(path for n in count(1) if not (path := home() / "takes" / f"{self._name}.{n}").exists())
+        try:
+            kept.parent.mkdir(exist_ok=True)
+            return self.folder.rename(kept)
+        except OSError as error:
+            raise VoxscoreError(
+                f"cannot move {self.folder}: {error.strerror}. Check its permissions."
+            ) from None
+
+
+def _write_audio(path: Path, audio: Floats, sample_rate: int) -> None:
+    file = io.BytesIO()
+    soundfile.write(file, np.nan_to_num(audio).clip(-1, 1), sample_rate, "PCM_24", format="WAV")
+    write_atomically(path, file.getvalue())
