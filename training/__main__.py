@@ -8,7 +8,7 @@ from pathlib import Path
 
 import torch
 
-from training import intent_model, folk_rhythms, note_models, pitch_model, validation
+from training import folk_rhythms, intent_model, note_models, pitch_model, validation
 from training.corpus import Corpus
 
 STAGES = {

@@ -13,7 +13,7 @@ from training import melody_prior
 from voxscore.presets.lessons import lesson_from
 from voxscore.takes import open_audio
 from voxscore_scoring.errors import VoxscoreError
-from voxscore_scoring.intent import corrections, fitting, predictors
+from voxscore_scoring.intent import corrections, fitting, landing, predictors
 from voxscore_scoring.intent.lessons import Lesson
 from voxscore_scoring.intent.pooled import PATH
 from voxscore_scoring.intent.voice import Voice
@@ -44,7 +44,9 @@ def from_recordings(singers: Sequence[Sequence[Lesson]]) -> dict[str, dict[str, 
         offered += [fitting.stray_rows(lesson, voice) for lesson in lessons]
     shared = {name: 0.0 for name in corrections.NAMES if name not in (*_PERSONAL, "bias")}
     weights = fitting.fit_ridge(habits, corrections.NAMES, shared, 10.0) | dict.fromkeys(_PERSONAL, 0.0)
-    return {"corrections": weights, "segmentation": fitting.fit_strays(offered, {}, 1.0)}
+    landings = [fitting.landing_rows(lesson) for lessons in singers for lesson in lessons]
+    mending = fitting.fit_ridge(landings, landing.NAMES, dict.fromkeys(landing.NAMES, 0.0), 3.0)
+    return {"corrections": weights, "landing": mending, "segmentation": fitting.fit_strays(offered, {}, 1.0)}
 
 
 def from_pitch_tracks(singers: Sequence[Sequence[Lesson]]) -> dict[str, dict[str, float]]:

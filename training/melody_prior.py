@@ -1,4 +1,4 @@
-"""Counts which note follows which two, in the Essen folk songs that come with music21.
+"""Counts which note follows which three, in the Essen folk songs that come with music21.
 
 No tune that singers are tested on is read here. The files are a plain subset of ABC, which is read
 directly, because music21 takes a quarter of an hour over them.
@@ -69,11 +69,13 @@ def _smoothed(counts: Floats, shorter: Floats) -> Floats:
 
 
 def train() -> None:
-    counts, first = np.zeros((2, 12, STEPS + 1, STEPS)), np.ones((2, 12))
+    longest, first = np.zeros((2, 12, STEPS + 1, STEPS + 1, STEPS)), np.ones((2, 12))
     for minor, notes in tunes():
         first[int(minor), notes[0] % 12] += 1
         steps = np.clip(np.diff(notes), -WIDEST, WIDEST) + WIDEST
-        np.add.at(counts, (int(minor), np.array(notes[:-1]) % 12, [UNKNOWN, *steps[:-1]], steps), 1)
+        before = [UNKNOWN, UNKNOWN, *steps]
+        np.add.at(longest, (int(minor), np.array(notes[:-1]) % 12, before[:-2], before[1:-1], steps), 1)
+    counts = longest.sum(axis=2)
     landing = (np.arange(12)[:, None] + np.arange(-WIDEST, WIDEST + 1)) % 12
     pairs, intervals = counts.sum(axis=2), counts.sum(axis=(0, 1, 2)) / counts.sum()
     degrees = pairs.sum(axis=2) / pairs.sum(axis=(1, 2))[:, None]
@@ -82,6 +84,8 @@ def train() -> None:
     follows = _smoothed(counts, pairs[:, :, None])
     follows[:, :, UNKNOWN] = pairs
     first = (first / first.sum(axis=1, keepdims=True) + degrees) / 2  # a take may start in mid-tune
-    tables = {"follows": follows, "first": first, "intervals": intervals}
+    tables = {"follows": follows, "first": first}
+    for mode, table in zip(("major", "minor"), longest, strict=True):
+        tables[f"{mode}_counts"] = np.array([np.flatnonzero(table), table[table > 0]])
     np.savez_compressed(MODELS / "melody.npz", **{k: v.astype(np.float32) for k, v in tables.items()})  # type: ignore[arg-type]
     print(f"melody prior: {counts.sum():.0f} intervals, {counts[1].sum() / counts.sum():.0%} in minor")

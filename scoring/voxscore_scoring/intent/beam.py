@@ -15,8 +15,8 @@ from voxscore_scoring.intent.prior import UNKNOWN, WIDEST, Styles
 from voxscore_scoring.units import Floats, Ints
 
 # STEP is the interval to NOTE. DOUBT is the variance of TUNING, and SCALE multiplies that of errors.
-# SENT is how far the live notes have lain above this reading's. FRESH marks the start of a new piece.
-WEIGHT, STYLE, TONIC, EXACT, NOTE, STEP, TUNING, DOUBT, ERROR, SCALE, SENT, FRESH, PARENT = range(13)
+# EARLIER is the interval before STEP. FRESH marks the start of a new piece.
+WEIGHT, STYLE, TONIC, EXACT, NOTE, STEP, TUNING, DOUBT, ERROR, SCALE, EARLIER, FRESH, PARENT = range(13)
 COLUMNS = 13
 
 # What is known of a note: its pitch as measured and as corrected, the variance of the measurement,
@@ -49,6 +49,7 @@ class Model(NamedTuple):
 @compiled
 def _reading(row: Floats, style: int, tonic: int, exact: int, weight: float) -> None:
     row[WEIGHT], row[STYLE], row[TONIC], row[EXACT], row[STEP] = weight, style, tonic, exact, UNKNOWN
+    row[EARLIER] = UNKNOWN
 
 
 @compiled
@@ -113,7 +114,8 @@ def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model)
             elif abs(step) == WIDEST:
                 chance = 0.005 * styles.first[style, degree]
             else:
-                chance = styles.follows[style, (last - tonic) % 12, int(row[STEP]), step + WIDEST]
+                before = int(row[EARLIER]), int(row[STEP])
+                chance = styles.follows[style, (last - tonic) % 12, before[0], before[1], step + WIDEST]
             if chance <= 0:
                 continue
             error = pitch - tuning - note - styles.detune[style, degree]
@@ -134,7 +136,7 @@ def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model)
             new[ERROR] = min(max(error - gain * surprise, -0.7), 0.7)
             size = (tails + 1) * (1 - 1 / misfit)  # 1 on average, where the spread is right
             new[SCALE] = min(max(row[SCALE] * (1 + model.learning * (size - 1) * (not exact)), 0.3), 4.0)
-            new[SENT], new[FRESH], new[PARENT] = row[SENT], row[FRESH], row[PARENT]
+            new[EARLIER], new[FRESH], new[PARENT] = row[STEP], row[FRESH], row[PARENT]
             count += 1
     return found[:count]
 

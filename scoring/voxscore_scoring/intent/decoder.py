@@ -1,12 +1,14 @@
 """The default: one decoder over note, key and drifting tuning. Smoothed for a take, filtered live."""
 
+import cmath
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from voxscore_scoring.intent import beam, corrections
-from voxscore_scoring.intent.beam import NOTE, PARENT, SENT, STYLE, TONIC, TUNING, WEIGHT, Model
+from voxscore_scoring.intent import beam, corrections, landing
+from voxscore_scoring.intent.beam import NOTE, PARENT, STYLE, TONIC, TUNING, WEIGHT, Model
 from voxscore_scoring.intent.keys import Locks
 from voxscore_scoring.intent.pooled import pooled
 from voxscore_scoring.intent.predictors import vector
@@ -20,9 +22,10 @@ BASE = Model()
 _KEPT = [NOTE, TUNING, STYLE, TONIC, beam.FRESH, PARENT]
 _MOST_CORRECTION = 0.9
 _UNSTEADY_S = 0.15
-_REACH = 0.75  # the farthest that a live note may lie from the voice, unless a lock says otherwise
-_MOST_DETUNED = 0.55  # the farthest that the live tuning goes, before the notes move by a semitone
+_LOYALTY = 1.0  # live, what staying near the voice is worth beside being right
+_MOST_DETUNED = 0.8  # the farthest that the live tuning goes, before the notes move by a semitone
 _LANDING = 1.0
+_USUAL_SPREAD = 0.4  # of a forecast. One that is surer is mended less
 
 
 class _Ear:
@@ -87,14 +90,21 @@ def decode(notes: Sequence[SungNote], voice: Voice, locks: Locks) -> list[Intend
 
 
 class LiveDecoder:
-    """A note is named from where it is expected to land. The readings move on once it has been heard out."""
+    """A note is named from where it is expected to land. The readings move on once it has been heard out.
+
+    What has been sent cannot be respelled, so the singer's tuning is followed by the shortest way,
+    and notes are named against it. The player also hears their own voice, so a note is worth the
+    chance that it was meant plus the chance that it lies within a semitone of what they sing.
+    """
 
     def __init__(self, voice: Voice, locks: Locks) -> None:
         self._ear = _Ear(voice, locks)
         self._readings = np.zeros((0, beam.COLUMNS))
+        self._landings = landing.Landings(voice.scoop)
+        self._mending = vector(pooled("landing"), landing.NAMES)
         self._last: SungNote | None = None
         self._centre: float | None = None
-        self._sent = 0
+        self._foreseen = self._tuning = 0.0
         self.key: Key | None = None
 
     def _heard(self, note: SungNote, noise: float = 0) -> Floats:
@@ -103,30 +113,32 @@ class LiveDecoder:
         return self._ear.heard(note, self._last, float(self._ear.weights @ values), noise)
 
     def start(self, start: NoteStart) -> tuple[int, float]:
-        ear = self._ear
-        expected = SungNote(start.onset_s, start.onset_s + 0.35, start.pitch + ear.voice.scoop)
-        heard = self._heard(expected, (_LANDING * start.spread) ** 2)
+        ear, self._foreseen, spread = self._ear, start.pitch, max(start.spread, 0.05)
+        mended = float(self._mending @ self._landings.describe(start.pitch))
+        pitch = start.pitch + mended * min(spread / _USUAL_SPREAD, 1)
+        heard = self._heard(SungNote(start.onset_s, start.onset_s + 0.35, pitch), (_LANDING * spread) ** 2)
         found = beam.continuations(self._readings, heard, ear.styles, ear.model)
-        shifts = self._shifts(found)
+        shifts = np.round(found[:, TUNING] - self._tuning) * (not ear.anchored)
         numbers = (found[:, NOTE] + shifts).astype(int).clip(0, 127)
-        votes = np.bincount(numbers, found[:, WEIGHT], 128)
-        allowed = np.abs(np.arange(128) - heard[beam.PITCH]) < _REACH
-        free = ear.anchored or ear.locks.scale or not votes[allowed].any()
-        self._sent = int((votes if free else votes * allowed).argmax())
-        best = int(np.argmax(found[:, WEIGHT] * (numbers == self._sent)))
-        self.key = ear.key(found[best, STYLE], found[best, TONIC] + shifts[best])
-        return self._sent, float(votes[self._sent] / votes.sum())
+        votes = np.bincount(numbers, found[:, WEIGHT] / found[:, WEIGHT].sum())
+        loyalty = 0 if ear.anchored or ear.locks.scale else _LOYALTY
 
-    def _shifts(self, rows: Floats) -> Floats:
-        """The transposition of each reading that agrees with the notes already sent, and with the voice."""
-        if self._ear.anchored:
-            return np.zeros(len(rows))
-        tuning, agreed = rows[:, TUNING], np.round(rows[:, SENT])
-        return np.where(np.abs(tuning - agreed) < _MOST_DETUNED, agreed, np.round(tuning))
+        def worth(midi: int) -> float:
+            apart = midi - heard[beam.PITCH]
+            return (
+                votes[midi] + loyalty * (math.erf((apart + 1) / spread) - math.erf((apart - 1) / spread)) / 2
+            )
+
+        midi = max(np.flatnonzero(votes).tolist(), key=worth)
+        best = int(np.argmax(found[:, WEIGHT] * (numbers == midi)))
+        self.key = ear.key(found[best, STYLE], found[best, TONIC] + shifts[best])
+        return midi, min(float(votes[midi]), 1.0)
 
     def end(self, note: SungNote) -> None:
-        ear = self._ear
-        self._readings, _ = beam.advance(self._readings, self._heard(note), ear.styles, ear.model)
-        rows = self._readings
-        rows[:, SENT] += 0.3 * (np.clip(self._sent - rows[:, NOTE] - rows[:, SENT], -1, 1))
-        self._last, self._centre = note, corrections.next_centre(self._centre, note)
+        rows, _ = beam.advance(self._readings, self._heard(note), self._ear.styles, self._ear.model)
+        turn = rows[:, WEIGHT] @ np.exp(2j * np.pi * (rows[:, TUNING] - self._tuning))
+        self._tuning += cmath.phase(turn) / (2 * np.pi) * (0.5 if self._last else 1)
+        if abs(self._tuning) > _MOST_DETUNED or rows[0, beam.FRESH]:
+            self._tuning -= round(self._tuning)
+        self._landings.note(self._foreseen, note.pitch)
+        self._readings, self._last, self._centre = rows, note, corrections.next_centre(self._centre, note)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.linear_model import Ridge
 
-from voxscore_scoring.intent import corrections, predictors, strays
+from voxscore_scoring.intent import corrections, landing, predictors, strays
 from voxscore_scoring.intent.lessons import Lesson
 from voxscore_scoring.intent.voice import Voice
 from voxscore_scoring.notes.types import SungNote
@@ -48,6 +48,16 @@ def ridge_rows(lesson: Lesson, *, live: bool = False) -> Rows:
     targets = np.array(lesson.meant, float) - medians
     kept = np.abs(targets) <= FORGOTTEN
     return Rows(guesses[kept], targets[kept])
+
+
+def landing_rows(lesson: Lesson) -> Rows:
+    landings, rows = landing.Landings(), []
+    for foreseen, sung in lesson.landings:
+        rows.append([*landings.describe(foreseen), sung - foreseen])
+        landings.note(foreseen, sung)
+    table = np.reshape(rows, (-1, len(landing.NAMES) + 1))
+    table = table[np.abs(table[:, -1]) < 1.3 * FORGOTTEN]
+    return Rows(table[:, :-1], table[:, -1])
 
 
 def stray_rows(lesson: Lesson, voice: Voice) -> Rows:

@@ -1,4 +1,4 @@
-"""What melodies tend to do: the chance of each next note, given the key and the two notes before.
+"""What melodies tend to do: the chance of each next note, given the key and the three notes before.
 
 A style is one such table. Major and minor are counted from folk songs. The free style knows only
 that small steps are common, and is what lets a chromatic or atonal line through.
@@ -20,11 +20,12 @@ UNKNOWN = STEPS  # the interval before the first
 _LANDING = (np.arange(12)[:, None] + np.arange(-WIDEST, WIDEST + 1)) % 12
 _BLUES = Scale("blues", (0, 300, 500, 600, 700, 1000), "minor")
 _UNFOLKLIKE = 0.06  # the share of notes that keep to the key, but not to the ways of folk song
+_BACK_OFF = 25  # how many notes' worth of the shorter context the longest starts with
 _ACCIDENTAL = 0.01  # the weight of a note outside a scale that is not locked
 
 
 class Styles(NamedTuple):
-    follows: Floats  # [style, degree, interval before, interval]
+    follows: Floats  # [style, degree, the two intervals before, interval]
     first: Floats  # [style, degree]
     detune: Floats  # [style, degree], in semitones from equal temperament
     keys: Floats  # [style, tonic]: the chance of each at the start
@@ -51,13 +52,21 @@ def _from_scale(scale: Scale, outside: float) -> _Style:
         weights[[0, 7]] *= (1.5, 1.25)
     nearness = np.exp(-np.abs(np.arange(-WIDEST, WIDEST + 1)) / 3) + 0.02
     follows = _normal(weights[_LANDING] * nearness)
-    return _Style(np.repeat(follows[:, None], STEPS + 1, axis=1), _normal(weights), scale.mode)
+    return _Style(
+        np.broadcast_to(follows[:, None, None].astype(np.float32), (12, STEPS + 1, STEPS + 1, STEPS)),
+        _normal(weights),
+        scale.mode,
+    )
 
 
 def _learned(mode: str) -> _Style:
     tables, which = load_weights("melody"), int(mode == "minor")
     plain = _from_scale(mode_scale(mode), 3 * _ACCIDENTAL)
-    follows = (1 - _UNFOLKLIKE) * tables["follows"][which] + _UNFOLKLIKE * plain.follows
+    counts = np.zeros(plain.follows.shape, np.float32)
+    places, numbers = tables[f"{mode}_counts"]
+    counts.flat[places.astype(int)] = numbers
+    counted = _normal(counts + _BACK_OFF * tables["follows"][which][:, None])
+    follows = (1 - _UNFOLKLIKE) * counted + _UNFOLKLIKE * plain.follows
     return _Style(follows, tables["first"][which].astype(float), mode)
 
 
@@ -66,7 +75,7 @@ def _locked(scale: Scale) -> _Style:
     if scale.mode not in ("major", "minor"):
         return plain
     learned, inside = _learned(scale.mode), _members(scale, 0)
-    follows = _normal(learned.follows * inside[_LANDING][:, None])
+    follows = _normal(learned.follows * inside[_LANDING][:, None, None])
     share = 0.9 if set(scale.degrees) <= set(mode_scale(scale.mode).degrees) else 0.5
     return plain._replace(follows=share * follows + (1 - share) * plain.follows)
 
@@ -95,4 +104,4 @@ def styles(locks: Locks) -> tuple[Styles, tuple[str | None, ...]]:
         else:
             keys[row] = share / 12
     follows, first, modes = zip(*(style for style, _ in chosen), strict=True)
-    return Styles(np.array(follows, float), np.array(first, float), detune, keys), modes
+    return Styles(np.array(follows, np.float32, order="C"), np.array(first, float), detune, keys), modes
