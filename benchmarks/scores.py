@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
 from typing import SupportsFloat
 
@@ -19,6 +20,7 @@ from benchmarks.cost import command_cost
 from benchmarks.recordings import labelled, print_table
 from training.folk_rhythms import Song, songs
 from voxscore.score_settings import ScoreSettings, write_down
+from voxscore_bridge.musescore import find_program
 from voxscore_scoring.intent.types import IntendedNote
 from voxscore_scoring.notation.keys import find_key, keys_by_bar
 from voxscore_scoring.notes.types import SungNote
@@ -106,7 +108,8 @@ def _judge(cases: Sequence[Case], score: ScoreSettings) -> list[str]:
 
 def _asked_for(path: Path, length: int) -> Song | None:
     """The opening of a melody. None if its file was played in freely, and so has no note values."""
-    file, tick, meter, notes = mido.MidiFile(path), 0, Meter(), []
+    file, tick, meter = mido.MidiFile(path), 0, Meter()
+    notes: list[tuple[int, int, int]] = []
     for message in mido.merge_tracks(file.tracks):
         tick += message.time
         if message.type == "time_signature" and not notes:
@@ -134,6 +137,22 @@ def _synthesised(song: Song, seed: int) -> Case:
     song = replace(song, notes=song.notes[:48])
     audio = sing(perform(song, seed), Singer(), sample_rate=16_000, seed=seed).audio
     return Case(voxscore.transcribe(audio, sample_rate=16_000)._intended, song)
+
+
+def _check_exports(corpus: Path, folder: Path) -> None:
+    """Hold every test recording's score to the readers that the tests use."""
+    readers, program = import_module("tests.sheet_music"), find_program()
+    clips = [*sorted(corpus.glob("solfege/test/*.opus")), *sorted(corpus.glob("singers/test/*/*.flac"))]
+    written, valid = {}, 0
+    for i, clip in enumerate(clips):
+        take, path = voxscore.transcribe(clip), folder / f"{i}.musicxml"
+        take.write(path)
+        written[path] = [(note.midi, note.beat) for note in take._melody.notes]
+        valid += [note[:2] for note in readers.read(path.read_bytes())] == written[path]
+    played = readers.play(program, list(written)) if program else []
+    same = sum(a == b for a, b in zip(played, written.values(), strict=False))
+    row = [str(len(clips)), str(valid), str(same) if program else "not installed"]
+    print_table(["Exports", "Valid, in full bars", "Played back alike by MuseScore"], [row])
 
 
 def run(corpus: Path) -> None:
@@ -172,3 +191,4 @@ def run(corpus: Path) -> None:
             seconds, megabytes = min(command_cost(words) for _ in range(2))
             rows.append([kind, f"{seconds:.1f}", megabytes])
         print_table(["A three-minute take as", "Seconds", "Peak MB"], rows)
+        _check_exports(corpus, Path(folder))

@@ -105,7 +105,7 @@ def play(musescore, paths):
         timeout=300,
     )
     assert run.returncode == 0, run.stderr
-    assert "Error" not in run.stderr, run.stderr
+    assert "Error" not in run.stderr and "not a valid" not in run.stderr, run.stderr
     return [_onsets(mido.MidiFile(job["out"])) for job in jobs]
 
 

@@ -15,6 +15,7 @@ from voxscore_scoring.rhythm.types import TICKS, Meter
 
 _METERS = ("2/4", "3/4", "4/4", "6/8", "3/8", "6/4", "3/2")
 _TOKEN = re.compile(r"(\|)|([_=^]*)([A-Ga-gz])([,']*)(\d*)(-?)")
+_DOWNBEAT_WEIGHT = 3  # These old songs start on an upbeat far more often than songs do today.
 _FIFTHS = "FCGDAEB"
 
 
@@ -73,10 +74,11 @@ def train(_: object = None) -> None:
     counts: dict[Meter, Counter[tuple[int, int, int]]] = defaultdict(Counter)
     for song in songs(held_out=False):
         bar, starts = int(song.meter.bar * TICKS), [start for _, start, _ in song.notes]
+        weight = _DOWNBEAT_WEIGHT if starts[0] == 0 else 1
         values = np.diff(starts).tolist()
         for before, start, value in zip([0, *values], starts, values, strict=False):
             if value <= 2 * bar:
-                counts[song.meter][min(before, 2 * bar), start % bar, value] += 1
+                counts[song.meter][min(before, 2 * bar), start % bar, value] += weight
     tables = {
         f"{meter.count}_{meter.unit}": np.array(sorted((*step, n) for step, n in steps.items()), np.int32)
         for meter, steps in counts.items()

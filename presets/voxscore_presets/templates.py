@@ -2,6 +2,7 @@
 
 import codecs
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 from voxscore_presets.home import home
@@ -46,8 +47,15 @@ def _decode(content: bytes) -> str:
     return "\n".join(text.replace("\xa0", " ").rstrip("\x1a").splitlines())
 
 
+def _unquoted(value: object) -> object:
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return float(value.replace(",", "."))
+    return value
+
+
 def _checked(table: dict[str, object]) -> NoteValues:
-    fields = {name.lower(): value for name, value in table.items()}
+    fields = {name.lower(): _unquoted(value) for name, value in table.items()}
     if not fields:
         raise ValueError("it sets nothing. Write lines such as: shortest = 8")
     if (version := fields.pop("version", VERSION)) != VERSION:

@@ -123,7 +123,7 @@ def test_beats_need_no_slow_library():
     code = (
         "import sys, voxscore.export.scores, voxscore.score_settings as s;"
         "s.write_down([], s.ScoreSettings());"
-        "print({'music21', 'scipy', 'verovio'} & set(sys.modules))"
+        "print({'music21', 'pydantic', 'scipy.signal', 'typst', 'verovio'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
@@ -185,7 +185,7 @@ def test_singer_clef_swing_and_fermata_are_written():
     assert root.find(".//fermata") is not None
 
 
-@pytest.mark.parametrize(("count", "pages"), [(8, 1), (500, 2)])
+@pytest.mark.parametrize(("count", "pages"), [(8, 1), (350, 2)])
 def test_a_pdf_has_as_many_pages_as_it_needs(count, pages):
     notes = tuple(WrittenNote(60 + i % 3 * 2, Fraction(i), Fraction(1)) for i in range(count))
     document = scores.pdf(Melody(notes), replace(PLAIN, title='#panic("x") $ ] *a*'))
@@ -195,7 +195,7 @@ def test_a_pdf_has_as_many_pages_as_it_needs(count, pages):
 
 @pytest.mark.parametrize(
     ("text", "tempo"),
-    [("92,5", 92.5), (" 120 BPM", 120), ("♩. = 60", 90), ("3/8=60", 90), ("h=50", 100), ("９０", 90)],
+    [("92,5", 92.5), (" 120 BPM", 120), ("♩. = 60", 90), ("3/8=60", 90), ("h=50", 100), ("\uff19\uff10", 90)],
 )
 def test_tempos_as_typed(text, tempo):
     assert parse_tempo(text) == tempo

@@ -31,7 +31,8 @@ DRIVER = """
                 if (cursor.element.notes && !cursor.element.notes[0].tieBack)
                     pitches.push(cursor.element.notes[0].pitch)
         }
-        report({ title: score && score.metaTag("workTitle"), pitches: pitches, message: message, presets: presets })
+        var title = score && score.metaTag("workTitle")
+        report({ title: title, pitches: pitches, message: message, presets: presets })
     }
     // Run from the command line, MuseScore has no event loop for the plugin's timer.
     function settle() {

@@ -13,7 +13,7 @@ def test_the_default_template_is_the_decoders_default():
 def test_a_users_template_by_name_or_path(home, encoding):
     path = home / "note_values" / "Lilt.toml"
     path.parent.mkdir()
-    path.write_bytes("# Léger\r\nversion = 1\r\nShortest = 8\r\nswing = 0.6\r\n".encode(encoding))
+    path.write_bytes("# Léger\r\nversion = 1\r\nShortest = '8'\r\nswing = 0.6\r\n".encode(encoding))
     assert load_note_values("lilt") == load_note_values(str(path)) == NoteValues(shortest=8, swing=0.6)
 
 

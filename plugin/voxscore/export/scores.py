@@ -44,13 +44,11 @@ def musicxml(melody: Melody, score: ScoreSettings) -> bytes:
 
 
 def _mark_swing(root: ElementTree.Element) -> None:
+    """In words only: MuseScore 3 calls a file invalid if it has MusicXML 4's <swing>."""
     direction = next(root.iter("direction"))
     words = ElementTree.Element("direction-type")
     ElementTree.SubElement(words, "words", {"font-weight": "bold"}).text = "Swing "
     direction.insert(0, words)
-    swing = ElementTree.SubElement(next(direction.iter("sound")), "swing")
-    for tag, text in (("first", "2"), ("second", "1"), ("swing-type", "eighth")):
-        ElementTree.SubElement(swing, tag).text = text
 
 
 def mxl(melody: Melody, score: ScoreSettings) -> bytes:

@@ -41,7 +41,7 @@ def signature(key: HeardKey) -> Key:
 
 
 def keys_by_bar(melody: Melody) -> list[Key]:
-    """The signature in force in each bar: the key that the notes were heard in, or else one that fits them."""
+    """The signature in force in each bar: that of the key that was heard, or else one that fits the notes."""
     bar, lead = melody.meter.bar, melody.lead
     count = int(-(-(lead + melody.notes[-1].end) // bar))
     votes: list[Counter[HeardKey]] = [Counter() for _ in range(count)]

@@ -1,6 +1,5 @@
 """Find meter, downbeat, note values and the tempo curve together."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,12 +12,11 @@ from voxscore_scoring.rhythm.search import Timing
 from voxscore_scoring.rhythm.types import TICKS, Hints, Meter, Reading
 
 FREE = Timing()
-STEADY = Timing(wander=0.01, drift=0.008, stray_cost=4.0, slip_cost=7.0, pause_cost=8.0)
+STEADY = Timing(wander=0.01, drift=0.008, stray_cost=4.0, slip_cost=7.0, pause_cost=5.0)
 TO_A_CLICK = Timing(jitter_s=0.04, wander=0.0, drift=0.0, slip_cost=1e20, pause_cost=1e20)
 
 _OPENING_NOTES = 120  # The meter and the way of keeping time are chosen on this many notes.
 _WEAK_AND_CLEAR_ONSETS = (0.4, 0.85)
-_USUAL_TEMPO = 104.0
 _TEMPO_SPREAD = 0.27  # In natural logarithms, as are the next two.
 _GIVEN_TEMPO_SPREAD = 0.1
 _TEMPO_STEP = 0.2
@@ -61,7 +59,8 @@ def _features(notes: Sequence[SungNote]) -> Reals:
 def _read(heard: Reals, guess: _Guess, hints: Hints) -> tuple[float, Reading]:
     rhythms = prior(guess.meter, hints.values)
     starts = _starts(heard[0, 0], rhythms, guess, hints)
-    cost, path, quarter_s = beam.search(heard, starts, rhythms.sung, rhythms.steps, guess.timing)
+    timing = guess.timing._replace(tempo=float(hints.tempo or guess.timing.tempo))
+    cost, path, quarter_s = beam.search(heard, starts, rhythms.sung, rhythms.steps, timing)
     bars, places = np.divmod(path, len(rhythms.ticks))
     ticks = bars * int(guess.meter.bar * TICKS) + rhythms.ticks[places]
     return cost + guess.cost, Reading(guess.meter, ticks.tolist(), quarter_s.tolist())
@@ -71,7 +70,9 @@ def _starts(onset_s: float, rhythms: Prior, guess: _Guess, hints: Hints) -> Real
     """Each place where the first note may fall, at each tempo."""
     if hints.tempo and hints.downbeat_s is not None:
         return _starts_on_the_clock(onset_s, rhythms, 60 / hints.tempo, hints.downbeat_s)
-    centre, spread = (hints.tempo, _GIVEN_TEMPO_SPREAD) if hints.tempo else (_USUAL_TEMPO, _TEMPO_SPREAD)
+    centre, spread = (
+        (hints.tempo, _GIVEN_TEMPO_SPREAD) if hints.tempo else (guess.timing.tempo, _TEMPO_SPREAD)
+    )
     exact = guess.timing == TO_A_CLICK
     offsets = np.zeros(1) if exact else _TEMPO_STEP * np.arange(-4, 5)
     chances = np.exp(-0.5 * (offsets / spread) ** 2)
@@ -90,7 +91,7 @@ def _starts_on_the_clock(onset_s: float, rhythms: Prior, quarter_s: float, downb
     bar_s = rhythms.sung[-1] * quarter_s
     errors = (onset_s - downbeat_s - rhythms.sung[:-1] * quarter_s + bar_s / 2) % bar_s - bar_s / 2
     starts = np.zeros((len(errors), beam.COLUMNS))
-    starts[:, beam.COST] = 0.5 * (errors / 0.06) ** 2 - np.log(rhythms.first + math.exp(-8)) / 2
+    starts[:, beam.COST] = 0.5 * (errors / _FIRST_ONSET_S) ** 2 - np.log(rhythms.first + 1e-3) / 3
     starts[:, beam.AT] = np.arange(len(errors))
     starts[:, beam.TIME] = onset_s - errors
     starts[:, beam.QUARTER] = quarter_s

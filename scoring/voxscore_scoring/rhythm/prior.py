@@ -19,7 +19,7 @@ Ints: TypeAlias = NDArray[np.int64]
 Reals: TypeAlias = NDArray[np.float64]
 
 # The meters that are found unasked, and the chance of each in the songs that people sing today.
-METERS = {Meter(4, 4): 0.72, Meter(3, 4): 0.16, Meter(2, 4): 0.04, Meter(6, 8): 0.08}
+METERS = {Meter(4, 4): 0.74, Meter(3, 4): 0.16, Meter(2, 4): 0.02, Meter(6, 8): 0.08}
 
 _LONGEST_CONTEXT = 24  # Steps over more places than this predict alike.
 _THIRD = TICKS // 3

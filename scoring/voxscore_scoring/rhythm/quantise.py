@@ -57,7 +57,7 @@ def _without_long_silences(starts: list[int], ends: list[int], bar: int) -> tupl
 
 
 def _origin(reading: Reading, hints: Hints) -> int:
-    """The tick at which the score starts. An entry early in a bar follows rests, and a late one is a pickup."""
+    """The tick at which the score starts. An early entry follows rests, and a late one is a pickup."""
     first, bar = reading.ticks[0], int(reading.meter.bar * TICKS)
     if hints.pickup is not None:
         return first
@@ -70,4 +70,4 @@ def _origin(reading: Reading, hints: Hints) -> int:
 def _marked_tempo(reading: Reading) -> float:
     """The usual tempo of the take, as a whole number of pulses a minute."""
     pulse = reading.meter.pulse
-    return float(round(60 / float(np.median(reading.quarter_s)) / pulse) * pulse)
+    return float(round(min(60 / float(np.median(reading.quarter_s)), 400) / pulse) * pulse)

@@ -34,9 +34,11 @@ class Timing(NamedTuple):
     stray_cost: float = 2.5
     slip: float = 0.2  # of an interval that is cut short or drawn out, as a share of it
     slip_cost: float = 4.0
-    pause_cost: float = 6.0
+    pause_cost: float = 5.0
     breath_relief: float = 2.5  # how much less a slip or a pause costs where a phrase may end
     echo: float = 0.14  # the chance of copying a step from each earlier bar
+    tempo: float = 110.0  # the usual one
+    pace_cost: float = 0.4  # for each note, at twice or half that tempo
 
 
 @compiled
@@ -72,6 +74,8 @@ def search(
             at, quarter = int(beam[h, AT]), beam[h, QUARTER]
             place, before = at % size, min(int(beam[h, STEP]), steps.shape[1] - 1)
 
+            cost_so_far = beam[h, COST] + timing.pace_cost * math.log2(quarter * timing.tempo / 60) ** 2
+
             found, back = 0, 0
             for k in range(min(i - 1, _MEMORY)):
                 back += recent[h, k]
@@ -96,7 +100,7 @@ def search(
                 chance *= 1 - timing.echo * found
                 for k in range(found):
                     chance += timing.echo * (echoes[k] == step)
-                cost = beam[h, COST] - math.log(chance)
+                cost = cost_so_far - math.log(chance)
                 if cost - 3 > best + _MARGIN:
                     continue
 
