@@ -152,7 +152,7 @@ def test_swung_eighths_are_written_even():
     ("entry", "pickup", "first"), [(0, 0, 0), (1, 0, 1), (3, 1, 0), (3.5, 0.5, 0), (3.75, 0.5, 0.25)]
 )
 def test_a_known_downbeat_fixes_every_bar_line(entry, pickup, first, method):
-    rhythm = [2 - entry % 1] + [1.5, 1, 1, 0.5] * 40
+    rhythm = [1 - entry % 1] + [1.5, 1, 1, 0.5] * 40
     melody = quantise(
         sing(rhythm, 100, 0.015), Hints(100, Meter(), downbeat_s=1.3 - 0.6 * entry), method=method
     )
