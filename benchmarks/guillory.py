@@ -48,7 +48,7 @@ class Takes:
         )
 
     def only(self, chosen: Floats) -> "Takes":
-        inputs, targets = ([part[i] for i in np.flatnonzero(chosen)] for part in self.parts)
+        inputs, targets = ([part[i] for i in np.flatnonzero(chosen).tolist()] for part in self.parts)
         return Takes(inputs, targets, self.singer[np.flatnonzero(chosen)].tolist())
 
     def wrong(self, corrections: Floats) -> Floats:

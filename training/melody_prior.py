@@ -74,7 +74,8 @@ def train() -> None:
         first[int(minor), notes[0] % 12] += 1
         steps = np.clip(np.diff(notes), -WIDEST, WIDEST) + WIDEST
         before = [UNKNOWN, UNKNOWN, *steps]
-        np.add.at(longest, (int(minor), np.array(notes[:-1]) % 12, before[:-2], before[1:-1], steps), 1)
+        for place in zip(np.array(notes[:-1]) % 12, before, before[1:], steps, strict=False):
+            longest[int(minor)][place] += 1
     counts = longest.sum(axis=2)
     landing = (np.arange(12)[:, None] + np.arange(-WIDEST, WIDEST + 1)) % 12
     pairs, intervals = counts.sum(axis=2), counts.sum(axis=(0, 1, 2)) / counts.sum()

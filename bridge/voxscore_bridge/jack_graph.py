@@ -62,6 +62,9 @@ def connect_to_speakers(port: str) -> None:
     """Patch a port to the sound card's first two outputs, if it has any."""
     import jack
 
-    with suppress(jack.JackError), closing(jack.Client(f"{CLIENT_NAME}-patch", no_start_server=True)) as client:
+    with (
+        suppress(jack.JackError),
+        closing(jack.Client(f"{CLIENT_NAME}-patch", no_start_server=True)) as client,
+    ):
         for speaker in client.get_ports(is_audio=True, is_input=True, is_physical=True)[:2]:
             client.connect(port, speaker)

@@ -18,8 +18,8 @@ from voxscore_scoring.intent.lessons import Lesson
 from voxscore_scoring.notes.types import NoteEnd, NoteStart
 from voxscore_scoring.notes.whole import WholeTakeTracker, notes_from
 
-_AUDIO = (".wav", ".flac", ".mp3", ".m4a", ".mp4", ".aac", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".caf")
-_AUDIO += (".webm", ".wma", ".amr", ".3gp", ".mov", ".au", ".w64")
+_AUDIO = {".wav", ".flac", ".mp3", ".m4a", ".mp4", ".aac", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".caf"}
+_AUDIO |= {".webm", ".wma", ".amr", ".3gp", ".mov", ".au", ".w64"}
 
 
 def lesson_from(recording: Recording, tune: Tune) -> Lesson:

@@ -99,7 +99,9 @@ def _intonation(lessons: Sequence[Lesson]) -> list[str]:
     ]
     for x, y in map(place, midi + jitter, errors):
         shapes.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2.5" fill="#3572b0" opacity="0.45"/>')
-    trend = [place(n, np.average(errors, weights=np.exp(-(((midi - n) / 2) ** 2)))) for n in np.unique(midi)]
+    trend = [
+        place(n, float(np.average(errors, weights=np.exp(-(((midi - n) / 2) ** 2))))) for n in np.unique(midi)
+    ]
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in trend)
     return [*shapes, f'<polyline points="{points}" fill="none" stroke="#d2571e" stroke-width="2.5"/>']
 

@@ -74,14 +74,14 @@ def match(notes: Sequence[SungNote], midi: Sequence[int], onsets_s: Sequence[flo
     def attempt(shift: float, stretch: float, timing: float) -> tuple[float, Ints]:
         return _warp(sung, written + np.array([shift, stretch, 0]), timing)
 
-    middle = np.median(sung[:, 0]) - np.median(written[: len(notes), 0])
+    middle = float(np.median(sung[:, 0]) - np.median(written[: len(notes), 0]))
     _, partners = min((attempt(middle + k / 2, 0, 0) for k in range(-8, 9)), key=lambda tried: tried[0])
     cost, shift = float(len(notes)), middle
     for _ in range(2):
         apart = sung[partners >= 0] - written[partners[partners >= 0]]
         if len(apart) < 2:
             break
-        shift = np.median(apart[:, 0])
+        shift = float(np.median(apart[:, 0]))
         cost, partners = attempt(shift, float(np.nanmedian(apart[:, 1])), 0.4)
     meant = tuple(int(midi[j]) + round(shift) if j >= 0 else None for j in partners)
     return Match(tuple(partners.tolist()), meant, int(partners.max()) + 1, cost / len(notes))

@@ -27,6 +27,8 @@ _BEAM = 160
 _FLOOR = 1e-6  # of the best reading, under which one is dropped
 _SLOTS = 4096
 _LONG_REST_S = 2.5
+_OPEN_MIND = 0.12  # `daring` for the first notes, before exactness can have shown itself
+_ON_PITCH = 0.7  # the share of exact singers who start at concert pitch
 
 
 class Model(NamedTuple):
@@ -38,11 +40,12 @@ class Model(NamedTuple):
     carry: float = 0.15  # the share of a note's error that the next one keeps
     tails: float = 3.5  # degrees of freedom of the errors
     learning: float = 0.1  # how fast `spread` follows the take
-    exact: float = 0.1  # the chance that the singer is in tune throughout
+    exact: float = 0.25  # the chance that the singer is in tune throughout
+    daring: float = 0.002  # the least chance of any note from such a singer, who is taken at their word
     exact_spread: float = 0.085
     exact_drift: float = 0.025
     change: float = 0.002  # the chance at each note of a new key, style or exactness
-    start: float = 0.45  # of the tuning at first
+    start: float = 0.35  # of the tuning at first
     hold: float = 1.0  # the share of the tuning that lasts to the next note: under 1 over a track
 
 
@@ -56,7 +59,7 @@ def _reading(row: Floats, style: int, tonic: int, exact: int, weight: float) -> 
 def _openings(readings: Floats, rest_s: float, styles: Styles, model: Model) -> Floats:
     """The readings, and after them each way in which the best might change before this note."""
     count = len(readings)
-    rows = np.zeros((count + 4 * styles.keys.size, COLUMNS))
+    rows = np.zeros((count + 5 * styles.keys.size, COLUMNS))
     for i in range(count):
         for column in range(COLUMNS):
             rows[i, column] = readings[i, column]
@@ -66,12 +69,12 @@ def _openings(readings: Floats, rest_s: float, styles: Styles, model: Model) -> 
         for tonic in range(12):
             for exact in range(2):
                 share = styles.keys[style, tonic] * (model.exact if exact else 1 - model.exact)
-                if share > 0 and afresh > 0:
+                for on_pitch in range(1 + exact if share * afresh > 0 else 0):
                     row = rows[count]
-                    _reading(row, style, tonic, exact, share * afresh)
-                    row[DOUBT], row[SCALE], row[FRESH], row[NOTE] = model.start**2, 1, 1, -1
-                    if exact:
-                        row[DOUBT] *= 0.5
+                    part = _ON_PITCH if on_pitch else 1 - _ON_PITCH * exact
+                    _reading(row, style, tonic, exact, share * afresh * part)
+                    row[DOUBT] = 0.06**2 if on_pitch else model.start**2
+                    row[SCALE], row[FRESH], row[NOTE] = 1, 1, -1
                     count += 1
                 if share > 0 and len(readings):
                     row = rows[count]
@@ -118,6 +121,8 @@ def continuations(readings: Floats, heard: Floats, styles: Styles, model: Model)
                 chance = styles.follows[style, (last - tonic) % 12, before[0], before[1], step + WIDEST]
             if chance <= 0:
                 continue
+            if exact:
+                chance = max(chance, _OPEN_MIND if row[EARLIER] == UNKNOWN else model.daring)
             error = pitch - tuning - note - styles.detune[style, degree]
             surprise = error
             if not exact:

@@ -24,6 +24,7 @@ _MOST_CORRECTION = 0.9
 _UNSTEADY_S = 0.15
 _LOYALTY = 1.0  # live, what staying near the voice is worth beside being right
 _MOST_DETUNED = 0.8  # the farthest that the live tuning goes, before the notes move by a semitone
+_DARING = 0.05  # a forecast is vague, so habit could outvote an exact singer's accidental
 _LANDING = 1.0
 _USUAL_SPREAD = 0.4  # of a forecast. One that is surer is mended less
 
@@ -62,15 +63,16 @@ def _look_back(steps: list[tuple[Floats, Floats]], weights: Floats) -> tuple[Flo
         confidence[i] = weights[np.abs(place - place[best]) < 0.5].sum() / max(weights.sum(), 1e-30)
         if i:
             old, new = links[:, :2].astype(int).T
-            weights = np.bincount(old, weights[new] * links[:, 2], len(steps[i - 1][0]))
-            weights, best = weights / max(weights.sum(), 1e-30), int(rows[best, -1])
+            carried = np.bincount(old, weights[new] * links[:, 2], len(steps[i - 1][0]))
+            weights, best = carried / max(carried.sum(), 1e-30), int(rows[best, -1])
     return path, confidence
 
 
 def decode(notes: Sequence[SungNote], voice: Voice, locks: Locks) -> list[IntendedNote]:
     if not notes:
         return []
-    ear, readings, steps = _Ear(voice, locks), np.zeros((0, beam.COLUMNS)), []
+    ear, steps = _Ear(voice, locks), []
+    readings: Floats = np.zeros((0, beam.COLUMNS))
     amounts = (corrections.describe_all(notes, voice) @ ear.weights).tolist()
     for note, last, amount in zip(notes, [None, *notes], amounts, strict=False):
         readings, links = beam.advance(readings, ear.heard(note, last, amount), ear.styles, ear.model)
@@ -99,12 +101,13 @@ class LiveDecoder:
 
     def __init__(self, voice: Voice, locks: Locks) -> None:
         self._ear = _Ear(voice, locks)
-        self._readings = np.zeros((0, beam.COLUMNS))
+        self._readings: Floats = np.zeros((0, beam.COLUMNS))
         self._landings = landing.Landings(voice.scoop)
         self._mending = vector(pooled("landing"), landing.NAMES)
         self._last: SungNote | None = None
         self._centre: float | None = None
         self._foreseen = self._tuning = 0.0
+        self._sent = 0
         self.key: Key | None = None
 
     def _heard(self, note: SungNote, noise: float = 0) -> Floats:
@@ -117,19 +120,19 @@ class LiveDecoder:
         mended = float(self._mending @ self._landings.describe(start.pitch))
         pitch = start.pitch + mended * min(spread / _USUAL_SPREAD, 1)
         heard = self._heard(SungNote(start.onset_s, start.onset_s + 0.35, pitch), (_LANDING * spread) ** 2)
-        found = beam.continuations(self._readings, heard, ear.styles, ear.model)
+        found = beam.continuations(self._readings, heard, ear.styles, ear.model._replace(daring=_DARING))
         shifts = np.round(found[:, TUNING] - self._tuning) * (not ear.anchored)
         numbers = (found[:, NOTE] + shifts).astype(int).clip(0, 127)
         votes = np.bincount(numbers, found[:, WEIGHT] / found[:, WEIGHT].sum())
-        loyalty = 0 if ear.anchored or ear.locks.scale else _LOYALTY
+        voice = heard[beam.PITCH] - self._tuning * ear.anchored  # a lock may rightly lie far from it
 
         def worth(midi: int) -> float:
-            apart = midi - heard[beam.PITCH]
+            apart = midi - voice
             return (
-                votes[midi] + loyalty * (math.erf((apart + 1) / spread) - math.erf((apart - 1) / spread)) / 2
+                votes[midi] + _LOYALTY * (math.erf((apart + 1) / spread) - math.erf((apart - 1) / spread)) / 2
             )
 
-        midi = max(np.flatnonzero(votes).tolist(), key=worth)
+        self._sent = midi = max(np.flatnonzero(votes).tolist(), key=worth)
         best = int(np.argmax(found[:, WEIGHT] * (numbers == midi)))
         self.key = ear.key(found[best, STYLE], found[best, TONIC] + shifts[best])
         return midi, min(float(votes[midi]), 1.0)
@@ -137,8 +140,12 @@ class LiveDecoder:
     def end(self, note: SungNote) -> None:
         rows, _ = beam.advance(self._readings, self._heard(note), self._ear.styles, self._ear.model)
         turn = rows[:, WEIGHT] @ np.exp(2j * np.pi * (rows[:, TUNING] - self._tuning))
-        self._tuning += cmath.phase(turn) / (2 * np.pi) * (0.5 if self._last else 1)
-        if abs(self._tuning) > _MOST_DETUNED or rows[0, beam.FRESH]:
+        self._tuning += cmath.phase(turn) / (2 * np.pi) / 2
+        if self._ear.anchored:
+            self._tuning = float(np.average(rows[:, TUNING], weights=rows[:, WEIGHT]))
+        elif rows[0, beam.FRESH]:  # the first note was sent on trust, and the others must agree with it
+            self._tuning = note.pitch - self._sent
+        if abs(self._tuning) > _MOST_DETUNED and not self._ear.anchored:
             self._tuning -= round(self._tuning)
         self._landings.note(self._foreseen, note.pitch)
         self._readings, self._last, self._centre = rows, note, corrections.next_centre(self._centre, note)

@@ -19,6 +19,7 @@ from voxscore_scoring.notes.types import SungNote
 
 FEWEST_LESSONS = 2
 _MOST_FOLDS = 20
+_CLEARLY = 0.1  # the share of edits that a new segmentation must save, since it often wins by luck
 _PULL = {"corrections": 25.0, "segmentation": 4.0, "ridge": 1.0, "ridge_live": 1.0}
 
 _T = TypeVar("_T")
@@ -118,7 +119,8 @@ def learn(lessons: Sequence[Lesson], start: Voice | None = None) -> Learned:
     start, folds = start or Voice(), _folds(lessons)
     measured: dict[str, Any] = fitting.measure(lessons)
     voice = replace(start, **measured)
-    unseen, own = dict.fromkeys(folds, voice), {}
+    unseen = dict.fromkeys(folds, voice)
+    own: dict[str, Any] = {}
 
     def validate(voices: dict[int, Voice]) -> Marks:
         pairs = zip(lessons, folds, strict=True)
@@ -130,7 +132,10 @@ def learn(lessons: Sequence[Lesson], start: Voice | None = None) -> Learned:
             fold: replace(so_far, **fit([i for i, other in enumerate(folds) if other != fold]))
             for fold, so_far in unseen.items()
         }
-        if (marks := validate(tried)).edits < best.edits:
+        needed = best.edits * (
+            1 - _CLEARLY if tried[folds[0]].segmentation != unseen[folds[0]].segmentation else 1
+        )
+        if (marks := validate(tried)).edits < needed:
             best, unseen, own = marks, tried, own | fit(range(len(lessons)))
     own |= _own_scoop(lessons, folds)
     own |= _own_ridge(lessons, folds, "ridge") | _own_ridge(lessons, folds, "ridge_live")

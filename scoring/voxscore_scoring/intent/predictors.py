@@ -12,8 +12,8 @@ import numpy as np
 from voxscore_scoring.notes.types import SungNote
 from voxscore_scoring.units import Floats
 
-CONTOUR = ("mean", "highest", "lowest", "first_third", "middle_third", "last_third")
-CONTOUR += ("first_half", "last_half", "upper_quartile", "lower_quartile")
+_PARTS = ("first_third", "middle_third", "last_third", "first_half", "last_half")
+CONTOUR = ("mean", "highest", "lowest", *_PARTS, "upper_quartile", "lower_quartile")
 NEIGHBOURS = ("rounded", "previous_error", "next_error", "previous_interval", "next_interval")
 SHIFTS = ("first_note", "last_note", "mean_shift", "median_shift", "best_grid", "on_best_grid")
 _THRESHOLDS = (0.25, 0.5, 0.75, 1.0)

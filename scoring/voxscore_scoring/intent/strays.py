@@ -23,6 +23,7 @@ NAMES = (
 )
 _JOINED_S = 0.04
 _CLEAR, _HELD = 0.8, 9  # a note with an onset this strong and this many voiced frames always stays
+_WARY = 0.6  # in log odds: a doubtful note tends to have the wrong pitch too, so it goes sooner
 _NEARBY = 8  # notes to either side, which say what is usual
 
 
@@ -95,7 +96,7 @@ def drop_strays(notes: Sequence[SungNote], voice: Voice, weights: Mapping[str, f
         if len(kept) < 2:
             break
         clear = [n.onset_strength > _CLEAR and len(n.contour) >= _HELD for n in kept]
-        doubt = np.pad(np.where(clear, -1, describe(kept, voice) @ vector(weights, NAMES)), 1)
+        doubt = np.pad(np.where(clear, -1, describe(kept, voice) @ vector(weights, NAMES) + _WARY), 1)
         stray = (doubt[1:-1] > 0) & (doubt[1:-1] > doubt[:-2]) & (doubt[1:-1] >= doubt[2:])
         if not stray.any():
             break
