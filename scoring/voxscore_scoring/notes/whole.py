@@ -16,7 +16,9 @@ from voxscore_scoring.units import Floats, Ints
 ONSET, OFFSET, INSIDE, SETTLED = range(4)
 
 _CHUNK, _CONTEXT = 3000, 150
-_ONSET_THRESHOLD = 0.3
+_ONSET_THRESHOLD = 0.33
+# An onset whose time is in doubt is spread thin. Pooling gathers it, and leaves a clear one at its height.
+_POOLING = 0.345 * np.exp(-0.5 * (np.arange(-4, 5) / 1.5) ** 2)
 _SHORTEST = 6
 _LASTING = 15
 
@@ -50,7 +52,8 @@ def _end(marks: Floats, first: int, limit: int) -> int:
 
 def decode(marks: Floats, threshold: float = _ONSET_THRESHOLD) -> list[tuple[float, float]]:
     """Turn the network's marks into onset and offset times."""
-    onsets = peaks(marks[:, ONSET], threshold).tolist()
+    strength = np.convolve(marks[:, ONSET], _POOLING)[len(_POOLING) // 2 :][: len(marks)]
+    onsets = peaks(strength, threshold).tolist()
     spans, free = [], 0
     for onset, limit in zip([None, *onsets], [*onsets, len(marks)], strict=True):
         first = onset
@@ -58,7 +61,7 @@ def decode(marks: Floats, threshold: float = _ONSET_THRESHOLD) -> list[tuple[flo
             if first is not None:
                 free = _end(marks, first, limit)
                 if marks[first:free, INSIDE].sum() >= _SHORTEST / 2:
-                    spans.append([_centre(marks[:, ONSET], first), (free - 0.5) * HOP_S])
+                    spans.append([_centre(strength, first), (free - 0.5) * HOP_S])
             # A note may fade in with no clear onset.
             runs = _runs(marks[free:limit, INSIDE] > 0.7)
             if not len(runs):
