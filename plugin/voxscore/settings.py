@@ -55,11 +55,14 @@ class Settings:
         if isinstance(self.correct, bool):
             object.__setattr__(self, "correct", "on" if self.correct else "off")
         check_choice("correction", self.correct, methods.CORRECTIONS)
-        locks = Locks(
-            None if self.key is None else parse_key(self.key),
-            None if self.scale is None else scales.load(self.scale),
-            _semitones(self.tuning),
-        )
+        key = None if self.key is None else parse_key(self.key)
+        minor = key is not None and key.mode == "minor"
+        scale = None if self.scale is None else scales.load(self.scale, minor=minor)
+        locks = Locks(key, scale, _semitones(self.tuning))
+        if minor and scale and scale.mode == "major":
+            raise VoxscoreError(
+                f"{self.key} is minor, and {scale.name} is a major scale. Change one of them."
+            )
         if locks.scale and self.correct not in ("on", "template"):
             raise VoxscoreError(f"--correct {self.correct} knows no scales. Leave out --scale or --correct.")
         if locks.tuning and self.correct == "ridge":

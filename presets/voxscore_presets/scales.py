@@ -35,11 +35,13 @@ def available() -> dict[str, Path]:
     return {_plain(path.stem): path for path in paths if path.suffix.lower() in _SUFFIXES}
 
 
-def load(name_or_path: str | os.PathLike[str]) -> Scale:
+def load(name_or_path: str | os.PathLike[str], *, minor: bool = False) -> Scale:
+    """In a `minor` key, a bare "pentatonic" is the minor one."""
     path = Path(name_or_path)
     if path.suffix.lower() not in _SUFFIXES:
         known, name = available(), _plain(os.fspath(name_or_path))
-        if not (found := known.get(name) or known.get(_OTHER_NAMES.get(name, ""))):
+        other = "minor-pentatonic" if minor and name == "pentatonic" else _OTHER_NAMES.get(name, "")
+        if not (found := known.get(name) or known.get(other)):
             raise VoxscoreError(
                 f'no scale named "{name_or_path}". Scales: {", ".join(sorted(known))}. '
                 "Or give the path of a Scala file (.scl)."
@@ -64,6 +66,7 @@ def _from_json(path: Path) -> Scale:
         raise VoxscoreError(f'"cents" in {path} should be a list of numbers from 0 to 1200. {cure}')
     scale = _scale(path, cents)
     mode = fields.get("mode", scale.mode)
+    mode = _plain(mode) if isinstance(mode, str) else mode
     if mode is not None and mode not in MODES:
         raise VoxscoreError(f'"mode" in {path} should be null or one of: {", ".join(MODES)}.')
     return Scale(scale.name, scale.cents, mode)

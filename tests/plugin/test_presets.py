@@ -96,6 +96,7 @@ def test_export_import_list_show_and_remove(run, home):
         ({"tuning": float("nan")}, "not a tuning"),
         ({"correct": "maybe"}, "no correction"),
         ({"correct": "off", "scale": "major"}, "knows no scales"),
+        ({"key": "Am", "scale": "major"}, "is a major scale"),
         ({"preset": "nobody"}, "voxscore preset train nobody"),
         ({"preset": "gone/x.json"}, "cannot read"),
     ],

@@ -11,7 +11,8 @@ JUST = "! mine.scl\n!\nJust minor, à la Zarlino\n 7\n!\n9/8\n6/5 a third\n498.0
 def test_every_factory_scale_loads_and_the_modes_are_right():
     loaded = {name: scales.load(name) for name in scales.available()}
     assert all(loaded[mode] == mode_scale(mode) for mode in MODES)
-    assert scales.load("Minor Pentatonic").degrees == (0, 3, 5, 7, 10)
+    assert scales.load("Minor Pentatonic") == scales.load("pentatonic", minor=True)
+    assert loaded["minor-pentatonic"].degrees == (0, 3, 5, 7, 10)
     assert loaded["pythagorean-major"].cents[2] == pytest.approx(407.82, abs=0.01)
 
 

@@ -59,7 +59,7 @@ def _look_back(steps: list[tuple[Floats, Floats]], weights: Floats) -> tuple[Flo
     path, confidence, best = np.empty((len(steps), len(_KEPT))), np.empty(len(steps)), 0
     for i in reversed(range(len(steps))):
         rows, links = steps[i]
-        path[i], place = rows[best], rows[:, 0] + rows[:, 1]
+        path[i], place = rows[best], rows[:, 0].astype(float) + rows[:, 1]
         confidence[i] = weights[np.abs(place - place[best]) < 0.5].sum() / max(weights.sum(), 1e-30)
         if i:
             old, new = links[:, :2].astype(int).T
@@ -76,7 +76,7 @@ def decode(notes: Sequence[SungNote], voice: Voice, locks: Locks) -> list[Intend
     amounts = (corrections.describe_all(notes, voice) @ ear.weights).tolist()
     for note, last, amount in zip(notes, [None, *notes], amounts, strict=False):
         readings, links = beam.advance(readings, ear.heard(note, last, amount), ear.styles, ear.model)
-        steps.append((readings[:, _KEPT].astype(np.float32), links))
+        steps.append((readings[:, _KEPT].astype(np.float16), links.astype(np.float16)))
     path, confidence = _look_back(steps, readings[:, WEIGHT])
     midi, _, style, tonic, fresh, _ = path.T
     if not ear.anchored:  # each piece goes in the one key that is nearest to how it was sung
