@@ -40,7 +40,7 @@ def _clicks(count: int, rng: np.random.Generator) -> Floats:
     return sound
 
 
-def _room(corpus: Corpus, rng: np.random.Generator) -> Floats:
+def room(corpus: Corpus, rng: np.random.Generator) -> Floats:
     """A direct path and a tail, measured or made, at a random distance."""
     if rng.random() < 0.4:
         tail = corpus.rooms[rng.integers(len(corpus.rooms))][:RATE].copy()
@@ -67,6 +67,12 @@ def _microphone(hz: Floats, rng: np.random.Generator) -> Floats:
     if phone or rng.random() < 0.2:
         gain /= np.sqrt(1 + (hz / rng.choice([3400, 3700, 3700, 5200])) ** rng.choice([16, 60]))
     return gain
+
+
+def through_microphone(audio: Floats, rng: np.random.Generator) -> Floats:
+    size = fft.next_fast_len(len(audio) + 1000, real=True)
+    response = _microphone(fft.rfftfreq(size, 1 / RATE), rng).astype(np.float32)
+    return fft.irfft(fft.rfft(audio.astype(np.float32), size) * response)[: len(audio)]
 
 
 def interference(count: int, corpus: Corpus, rng: np.random.Generator, *, kind: int) -> Floats:
@@ -96,7 +102,7 @@ def degrade(audio: Floats, corpus: Corpus, rng: np.random.Generator) -> Floats:
             np.interp(np.arange(count), np.linspace(0, count, 5), rng.normal(0, 3, 5)) / 20
         )
         if rng.random() < 0.3:
-            audio = signal.fftconvolve(audio.astype(np.float32), _room(corpus, rng).astype(np.float32))[
+            audio = signal.fftconvolve(audio.astype(np.float32), room(corpus, rng).astype(np.float32))[
                 :count
             ]
         level = rms(audio)
@@ -105,9 +111,7 @@ def degrade(audio: Floats, corpus: Corpus, rng: np.random.Generator) -> Floats:
                 gain = level * 10 ** (-rng.uniform(worst, best) / 20)
                 audio = audio + gain * interference(count, corpus, rng, kind=kind)
     if rng.random() < 0.8:
-        size = fft.next_fast_len(count + 1000, real=True)
-        response = _microphone(fft.rfftfreq(size, 1 / RATE), rng).astype(np.float32)
-        audio = fft.irfft(fft.rfft(audio.astype(np.float32), size) * response)[:count]
+        audio = through_microphone(audio, rng)
     audio = audio / (np.abs(audio).max() + 1e-9)
     if rng.random() < 0.1:
         audio = np.clip(audio * rng.uniform(1.5, 12), -1, 1)

@@ -12,6 +12,12 @@ from torch import Tensor, nn
 _CHECKPOINT_STEPS = 250
 
 
+def keep(value: object, file: Path) -> None:
+    """Save whole or not at all."""
+    torch.save(value, file.with_suffix(".partial"))
+    file.with_suffix(".partial").replace(file)
+
+
 def fit(
     model: nn.Module, loss_at: Callable[[int], Tensor], *, steps: int, rate: float, checkpoint: Path
 ) -> None:
@@ -34,11 +40,10 @@ def fit(
         optimiser.step()
         losses.append(loss.item())
         if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps:
-            partial = checkpoint.with_suffix(".partial")
-            torch.save(
-                {"model": model.state_dict(), "optimiser": optimiser.state_dict(), "done": step + 1}, partial
+            keep(
+                {"model": model.state_dict(), "optimiser": optimiser.state_dict(), "done": step + 1},
+                checkpoint,
             )
-            partial.replace(checkpoint)
             seconds = time.monotonic() - began
             print(
                 f"{checkpoint.stem} {step + 1}/{steps}: loss {np.mean(losses):.4f}, {seconds:.0f} s",

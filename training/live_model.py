@@ -55,7 +55,9 @@ def _loss(scores: Tensor, truth: Tensor, was_inside: Tensor) -> Tensor:
     return (loss * truth[..., data.TRUST]).mean()
 
 
-def train(model: LiveNet, features: Tensor, targets: Tensor, *, steps: int, checkpoint: Path) -> None:
+def train(
+    model: LiveNet, features: Tensor, targets: Tensor, *, steps: int, checkpoint: Path, rate: float = 4e-3
+) -> None:
     """Each lane of the batch walks through examples a second at a time.
 
     A lane often keeps its state from one example to the next, as in a performance that goes on.
@@ -78,4 +80,4 @@ def train(model: LiveNet, features: Tensor, targets: Tensor, *, steps: int, chec
         return _loss(scores.float(), targets[rows, frames].float(), was_inside)
 
     model.train()
-    fit(model, loss_at, steps=steps, rate=4e-3, checkpoint=checkpoint)
+    fit(model, loss_at, steps=steps, rate=rate, checkpoint=checkpoint)

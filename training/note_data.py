@@ -1,6 +1,7 @@
 """Turns examples into the features and targets of the note networks, and keeps them on disk."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -9,10 +10,10 @@ from torch import Tensor
 from training.clip import Clip
 from training.corpus import Corpus
 from training.examples import FRAMES, draw, pick
+from training.fitting import keep
+from training.validation import frames_of
 from voxscore_scoring.notes.features import NoteFeatures
-from voxscore_scoring.pitch.frames import BANDS, HOP_S, RATE
-from voxscore_scoring.pitch.front_end import FrontEnd
-from voxscore_scoring.pitch.learned import LearnedTracker
+from voxscore_scoring.pitch.frames import BANDS, HOP_S, Frames
 from voxscore_scoring.units import Floats
 
 # Columns of the targets. Distances are in frames, and landing in semitones (NaN outside notes).
@@ -34,6 +35,18 @@ def _targets(clip: Clip, held: Floats) -> Floats:
     return np.column_stack([age, *nearest, inside, landing, clip.trust, np.full(FRAMES, clip.stock_tune)])
 
 
+def stored(file: Path, examples: Iterable[tuple[Clip, Frames]]) -> tuple[Tensor, Tensor]:
+    """Features and targets, which are made only if `file` does not hold them yet."""
+    if not file.exists():
+        features, targets = [], []
+        for clip, frames in examples:
+            rows, held = (column[:FRAMES] for column in NoteFeatures().push(frames))
+            features.append(torch.tensor(rows).half())
+            targets.append(torch.tensor(_targets(clip, held)).half())
+        keep((torch.stack(features), torch.stack(targets)), file)
+    return torch.load(file, mmap=True)
+
+
 def shard(
     seed: int,
     count: int,
@@ -41,21 +54,14 @@ def shard(
     corpus: Corpus,
     label: Callable[[], Sequence[Clip]] = tuple,
 ) -> tuple[Tensor, Tensor]:
-    """Features and targets of `count` examples."""
-    file = corpus.work / f"notes-{seed}.pt"
-    if not file.exists():
-        features, targets, labelled = [], [], label()
+    def examples() -> Iterator[tuple[Clip, Frames]]:
+        labelled = label()
         for i in range(count):
             rng = np.random.default_rng([2, seed, i])
             clip = draw(pick(shares, rng), corpus, rng, labelled)
-            rows, held = NoteFeatures().push(
-                FrontEnd(RATE, LearnedTracker()).push(np.pad(clip.audio, (0, 20)))
-            )
-            features.append(torch.tensor(rows).half())
-            targets.append(torch.tensor(_targets(clip, held)).half())
-        torch.save((torch.stack(features), torch.stack(targets)), file.with_suffix(".partial"))
-        file.with_suffix(".partial").replace(file)
-    return torch.load(file, mmap=True)
+            yield clip, frames_of(clip.audio)
+
+    return stored(corpus.work / f"notes-{seed}.pt", examples())
 
 
 def masked(features: Tensor) -> Tensor:

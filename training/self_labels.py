@@ -109,5 +109,5 @@ def amateurs(corpus: Corpus, teacher: Weights) -> list[Clip]:
     return [_label(clip, teacher, melody) for clip, melody in zip(corpus.amateurs, melodies, strict=True)]
 
 
-def karaoke(corpus: Corpus, teacher: Weights) -> list[Clip]:
-    return [_label(clip, teacher, None) for clip in corpus.karaoke]
+def karaoke(corpus: Corpus, teacher: Weights, *, every: int = 1) -> list[Clip]:
+    return [_label(clip, teacher, None) for clip in corpus.karaoke[::every]]

@@ -1,5 +1,7 @@
 """Random tunes, sung by random synthesised singers or played as plain tones."""
 
+from dataclasses import replace
+
 import numpy as np
 import soxr
 from scipy.ndimage import gaussian_filter1d
@@ -52,8 +54,10 @@ def random_singer(rng: np.random.Generator) -> tuple[Singer, float, float]:
     return singer, low, low + 12
 
 
-def sung(seconds: float, rng: np.random.Generator) -> Clip:
+def sung(seconds: float, rng: np.random.Generator, *, whistle: bool = True) -> Clip:
     singer, low, high = random_singer(rng)
+    if singer.style == "whistle" and not whistle:
+        singer, low, high = replace(singer, style="la", vibrato=rng.uniform(0.5, 1.5)), low - 10, high - 10
     take = sing(
         random_tune(seconds, low, high, rng), singer, sample_rate=24_000, seed=int(rng.integers(2**31))
     )

@@ -27,7 +27,9 @@ class WholeNet(nn.Module):
         return self.marks(self.upper(hidden * ~dropped / (1 - 0.1 * self.training))[0])
 
 
-def train(model: WholeNet, features: Tensor, targets: Tensor, *, steps: int, checkpoint: Path) -> None:
+def train(
+    model: WholeNet, features: Tensor, targets: Tensor, *, steps: int, checkpoint: Path, rate: float = 4e-3
+) -> None:
     def loss_at(step: int) -> Tensor:
         rows = torch.randint(len(features), (_BATCH, 1))
         starts = torch.randint(-40, FRAMES - _WINDOW + 20, (_BATCH, 1)).clamp(0, FRAMES - _WINDOW)
@@ -49,4 +51,4 @@ def train(model: WholeNet, features: Tensor, targets: Tensor, *, steps: int, che
         return (losses @ torch.tensor([4, 1.5, 1, 0.3]) * truth[..., data.TRUST] * in_context).mean()
 
     model.train()
-    fit(model, loss_at, steps=steps, rate=4e-3, checkpoint=checkpoint)
+    fit(model, loss_at, steps=steps, rate=rate, checkpoint=checkpoint)

@@ -41,8 +41,8 @@ def _likeliest(shares: Floats, held: Floats) -> Floats:
 
 
 class Beliefs:
-    def __init__(self) -> None:
-        self._weights = load_weights("live")
+    def __init__(self, model: str = "live") -> None:
+        self._weights = load_weights(model)
         self._features = NoteFeatures()
         self._states = {layer: fresh_state(self._weights, layer) for layer in ("lower", "upper")}
 

@@ -103,8 +103,8 @@ class Decider:
 
 
 class LiveTracker:
-    def __init__(self, patience: Patience) -> None:
-        self._beliefs, self._decider = Beliefs(), Decider(patience)
+    def __init__(self, patience: Patience, model: str = "live") -> None:
+        self._beliefs, self._decider = Beliefs(model), Decider(patience)
 
     def push(self, frames: Frames) -> list[NoteStart | NoteEnd]:
         return self._decider.push(frames, *self._beliefs.push(frames))
