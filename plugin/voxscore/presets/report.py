@@ -71,7 +71,7 @@ def words(lessons: Sequence[Lesson], learned: Learned) -> tuple[str, ...]:
         f"typically {100 * np.median(np.abs(_errors(lessons)[2])):.0f} cents from the note.",
         *_leanings(lessons),
         *[f"Learned: {', '.join(own)}."] * bool(own),
-        *[f"Left at the factory values, which did as well: {', '.join(kept)}."] * bool(kept),
+        *[f"Left at the factory values, as yours did no better: {', '.join(kept)}."] * bool(kept),
     )
 
 

@@ -19,8 +19,8 @@ from voxscore_scoring.notes.types import SungNote
 
 FEWEST_LESSONS = 2
 _MOST_FOLDS = 20
-_CLEARLY = 0.1  # the share of edits that a new segmentation must save, since it often wins by luck
-_PULL = {"corrections": 25.0, "segmentation": 4.0, "ridge": 1.0, "ridge_live": 1.0}
+_CLEARLY = 0.1  # the share of edits that a part must save. Smaller wins were mostly luck
+_PULL = {"corrections": 40.0, "segmentation": 4.0, "ridge": 1.0, "ridge_live": 1.0}
 
 _T = TypeVar("_T")
 _Fit: TypeAlias = Callable[[Sequence[int]], dict[str, Any]]
@@ -132,10 +132,7 @@ def learn(lessons: Sequence[Lesson], start: Voice | None = None) -> Learned:
             fold: replace(so_far, **fit([i for i, other in enumerate(folds) if other != fold]))
             for fold, so_far in unseen.items()
         }
-        needed = best.edits * (
-            1 - _CLEARLY if tried[folds[0]].segmentation != unseen[folds[0]].segmentation else 1
-        )
-        if (marks := validate(tried)).edits < needed:
+        if best.edits - (marks := validate(tried)).edits > max(_CLEARLY * best.edits, 1):
             best, unseen, own = marks, tried, own | fit(range(len(lessons)))
     own |= _own_scoop(lessons, folds)
     own |= _own_ridge(lessons, folds, "ridge") | _own_ridge(lessons, folds, "ridge_live")
