@@ -29,7 +29,7 @@ def describe(
     note: SungNote, last: SungNote | None, following: SungNote | None, centre: float, voice: Voice
 ) -> list[float]:
     """The values of NAMES for one note. `centre` is where the melody has lately been."""
-    pitch, quarter = note.pitch, (voice.highest - voice.lowest) / 4
+    pitch, third = note.pitch, (voice.highest - voice.lowest) / 3
     short = 0.15 / (0.15 + note.offset_s - note.onset_s)
     came, goes = (_within(other.pitch - pitch, 6) / 4 if other else 0.0 for other in (last, following))
     return [
@@ -37,8 +37,8 @@ def describe(
         *(came, 2 * came * short, goes, 2 * goes * short, _within(pitch - centre, 8) / 4),
         2 * (short - 0.3),
         float(not last or note.onset_s - last.offset_s > _PHRASE_REST_S),
-        min(max(pitch - voice.highest + quarter, 0) / 3, 1.5),
-        min(max(voice.lowest + quarter - pitch, 0) / 3, 1.5),
+        min(max(pitch - voice.highest + third, 0), 3),
+        min(max(voice.lowest + third - pitch, 0), 3),
         1.0,
     ]
 
