@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from voxscore_scoring.events import Event, NoteOff, NoteOn
-from voxscore_scoring.intent.types import LiveIntent
+from voxscore_scoring.intent.types import Key, LiveIntent
 from voxscore_scoring.notes.types import LiveSegmenter, NoteEnd, NoteStart
 from voxscore_scoring.pitch.frames import HOP_S, SILENCE_DB
 from voxscore_scoring.pitch.front_end import FrontEnd
@@ -22,6 +22,11 @@ class LiveEngine:
         self._samples = 0
         self.level_db = SILENCE_DB
         self.pitch: float | None = None
+
+    @property
+    def key(self) -> Key | None:
+        """The key of the last note that was sent."""
+        return self._intent.key
 
     def push(self, block: Floats) -> list[Event]:
         self._samples += len(block)
