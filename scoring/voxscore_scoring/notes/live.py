@@ -26,10 +26,10 @@ class Patience:
     """When a note is sent. Sureness is the probability that both its onset and its pitch are right."""
 
     look_ahead_ms: float
-    onset: float = 0.55  # the least probability of an onset
-    shortest: int = 8  # frames from one onset to the next
+    onset: float = 0.65  # the least probability of an onset
+    shortest: int = 9  # frames from one onset to the next
     at_once: float = 1.1  # the sureness asked for at the onset, which is more than there can be
-    at_last: float = 0.4  # and as the look-ahead runs out
+    at_last: float = 0.55  # and as the look-ahead runs out
 
     def asks(self, age_s: float) -> float:
         used = 1000 * age_s / self.look_ahead_ms
