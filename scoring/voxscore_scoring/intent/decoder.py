@@ -22,10 +22,10 @@ BASE = Model()
 _KEPT = [NOTE, TUNING, STYLE, TONIC, beam.FRESH, PARENT]
 _MOST_CORRECTION = 0.9
 _UNSTEADY_S = 0.15
-_LOYALTY = 1.0  # live, what staying near the voice is worth beside being right
+_LOYALTY = 2.0  # live, what staying near the voice is worth beside being right
 _MOST_DETUNED = 0.8  # the farthest that the live tuning goes, before the notes move by a semitone
 _DARING = 0.05  # a forecast is vague, so habit could outvote an exact singer's accidental
-_LANDING = 1.0
+
 _USUAL_SPREAD = 0.4  # of a forecast. One that is surer is mended less
 
 
@@ -96,7 +96,7 @@ class LiveDecoder:
 
     What has been sent cannot be respelled, so the singer's tuning is followed by the shortest way,
     and notes are named against it. The player also hears their own voice, so a note is worth the
-    chance that it was meant plus the chance that it lies within a semitone of what they sing.
+    chance that it was meant plus twice the chance that it lies within a semitone of what they sing.
     """
 
     def __init__(self, voice: Voice, locks: Locks) -> None:
@@ -119,7 +119,7 @@ class LiveDecoder:
         ear, self._foreseen, spread = self._ear, start.pitch, max(start.spread, 0.05)
         mended = float(self._mending @ self._landings.describe(start.pitch))
         pitch = start.pitch + mended * min(spread / _USUAL_SPREAD, 1)
-        heard = self._heard(SungNote(start.onset_s, start.onset_s + 0.35, pitch), (_LANDING * spread) ** 2)
+        heard = self._heard(SungNote(start.onset_s, start.onset_s + 0.35, pitch), spread**2)
         found = beam.continuations(self._readings, heard, ear.styles, ear.model._replace(daring=_DARING))
         shifts = np.round(found[:, TUNING] - self._tuning) * (not ear.anchored)
         numbers = (found[:, NOTE] + shifts).astype(int).clip(0, 127)
