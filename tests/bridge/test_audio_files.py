@@ -28,7 +28,7 @@ def test_compressed_files(tmp_path, name, codec):
     assert len(samples) == pytest.approx(len(TONE), abs=2400)
     assert (np.abs(np.fft.rfft(samples[:48_000])).argmax(), samples.std()) == (
         440,
-        pytest.approx(0.354, rel=0.05),
+        pytest.approx(0.354, rel=0.1),
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ _ONSET_THRESHOLD = 0.33
 _POOLING = 0.345 * np.exp(-0.5 * (np.arange(-4, 5) / 1.5) ** 2)
 _SHORTEST = 6
 _LASTING = 15
+_NEIGHBOURS, _BACKGROUND_DB = 12, 24
 
 
 def peaks(curve: Floats, threshold: float) -> Ints:
@@ -72,6 +74,16 @@ def decode(marks: Floats, threshold: float = _ONSET_THRESHOLD) -> list[tuple[flo
     return [(onset, offset) for onset, offset in spans if offset - onset > _SHORTEST * HOP_S / 2]
 
 
+def _foreground(notes: list[SungNote]) -> list[SungNote]:
+    """Leave out what is far quieter than the singing around it, such as a cue from another room."""
+    levels = [note.level_db for note in notes]
+    return [
+        note
+        for i, note in enumerate(notes)
+        if note.level_db > median(levels[max(i - _NEIGHBOURS, 0) : i + _NEIGHBOURS + 1]) - _BACKGROUND_DB
+    ]
+
+
 def notes_from(
     marks: Floats, pitch: Floats, level_db: Floats, threshold: float = _ONSET_THRESHOLD
 ) -> list[SungNote]:
@@ -81,7 +93,7 @@ def notes_from(
         if note := measured(onset_s, offset_s, pitch[part], marks[part, SETTLED], level_db[part]):
             strength = marks[max(part.start - 2, 0) : part.start + 3, ONSET].max()
             notes.append(replace(note, onset_strength=float(strength)))
-    return notes
+    return _foreground(notes)
 
 
 class WholeTakeTracker:
