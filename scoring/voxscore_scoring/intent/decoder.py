@@ -25,7 +25,6 @@ _UNSTEADY_S = 0.15
 _LOYALTY = 2.0  # live, what staying near the voice is worth beside being right
 _MOST_DETUNED = 0.8  # the farthest that the live tuning goes, before the notes move by a semitone
 _DARING = 0.05  # a forecast is vague, so habit could outvote an exact singer's accidental
-
 _USUAL_SPREAD = 0.4  # of a forecast. One that is surer is mended less
 
 
