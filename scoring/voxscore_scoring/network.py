@@ -1,7 +1,7 @@
 """Runs the shipped networks, which are plain arrays in `models/`.
 
-Rows go through one at a time, in a fixed order of operations. That is what makes the live path
-give identical numbers for any block size, which a BLAS or ONNX call does not promise.
+Live, rows go through one at a time, in a fixed order of operations. That gives identical numbers
+for any block size, which a BLAS or ONNX call does not promise. Whole takes use BLAS, which is faster.
 """
 
 from functools import cache
@@ -52,9 +52,17 @@ def _affine(rows: Floats, weights: Floats, bias: Floats) -> Floats:
     return out
 
 
-def dense(rows: Floats, weights: Weights, layer: str) -> Floats:
-    bias = weights[f"{layer}.bias"]
-    out = _affine(rows.reshape(-1, rows.shape[-1]), weights[f"{layer}.weight"], bias)
+def dense(rows: Floats, weights: Weights, layer: str, *, live: bool = True) -> Floats:
+    flat, weight, bias = (
+        rows.reshape(-1, rows.shape[-1]),
+        weights[f"{layer}.weight"],
+        weights[f"{layer}.bias"],
+    )
+    if live:
+        out = _affine(flat, weight, bias)
+    else:
+        out = flat @ weight
+        out += bias
     return out.reshape(*rows.shape[:-1], len(bias))
 
 
@@ -115,16 +123,15 @@ def fresh_state(weights: Weights, layer: str, sequences: int = 1) -> Floats:
     return np.zeros((sequences, 2, len(weights[f"{layer}.feedback"])), np.float32)
 
 
-def lstm(rows: Floats, weights: Weights, layer: str, states: Floats) -> Floats:
+def lstm(rows: Floats, weights: Weights, layer: str, states: Floats, *, live: bool = True) -> Floats:
     """Rows are (time, feature), or (time, sequence, feature) for several sequences side by side."""
-    gates = dense(rows, weights, layer)
+    gates = dense(rows, weights, layer, live=live)
     out = _recur(gates.reshape(len(rows), len(states), gates.shape[-1]), weights[f"{layer}.feedback"], states)
     return out.reshape(*rows.shape[:-1], out.shape[-1])
 
 
 def lstm_both_ways(rows: Floats, weights: Weights, layer: str) -> Floats:
     def run(way: str, ordered: Floats) -> Floats:
-        gates = ordered @ weights[f"{way}.weight"] + weights[f"{way}.bias"]
-        return _recur(gates[:, None], weights[f"{way}.feedback"], fresh_state(weights, way))[:, 0]
+        return lstm(ordered, weights, way, fresh_state(weights, way), live=False)
 
     return np.hstack([run(layer, rows), run(f"{layer}.back", rows[::-1].copy())[::-1]])

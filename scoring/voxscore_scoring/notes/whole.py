@@ -117,7 +117,7 @@ class WholeTakeTracker:
             self._waiting, self._context = self._waiting[end - _CONTEXT :], _CONTEXT
 
     def _mark(self, features: Floats) -> Floats:
-        hidden = relu(features @ self._weights["embed.weight"] + self._weights["embed.bias"])
+        hidden = relu(dense(features, self._weights, "embed", live=False))
         hidden = lstm_both_ways(lstm_both_ways(hidden, self._weights, "lower"), self._weights, "upper")
         return sigmoid(dense(hidden, self._weights, "marks"))
 
