@@ -5,7 +5,7 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("notes", "intent", "guillory", "robustness", "look_ahead", "cost", "scores")
+NAMES = ("notes", "intent", "guillory", "robustness", "look_ahead", "cost", "scores", "mixes")
 
 
 def main() -> None:

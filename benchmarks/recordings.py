@@ -22,7 +22,7 @@ class Labelled:
 
 
 def labelled(folder: Path) -> list[Labelled]:
-    """The recordings that have a CSV of notes beside them."""
+    """The recordings that have a CSV beside them. Its first columns are taken: notes, or a pitch track."""
     found = []
     for path in sorted(folder.iterdir()):
         if path.suffix in (".opus", ".flac") and path.with_suffix(".csv").exists():

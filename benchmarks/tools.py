@@ -40,7 +40,7 @@ def live(settings: voxscore.Settings) -> Tool:
 
 
 @cache
-def _swift_model() -> Any:
+def swift_model() -> Any:
     import swift_f0
 
     return swift_f0.SwiftF0(threads=1, spin=False)
@@ -49,7 +49,7 @@ def _swift_model() -> Any:
 def swift(clip: Labelled) -> Floats:
     import swift_f0
 
-    notes = swift_f0.segment_notes(_swift_model().detect(clip.audio, clip.sample_rate))
+    notes = swift_f0.segment_notes(swift_model().detect(clip.audio, clip.sample_rate))
     return np.reshape([(note.start, note.end, float(hz_to_pitch(note.pitch_hz))) for note in notes], (-1, 3))
 
 

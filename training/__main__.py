@@ -10,6 +10,7 @@ import torch
 
 from training import folk_rhythms, intent_model, note_models, pitch_model, validation
 from training.corpus import Corpus
+from training.mix import classifier, network, notes
 
 STAGES = {
     "pitch": pitch_model.train,
@@ -17,6 +18,9 @@ STAGES = {
     "live": note_models.train_live,
     "rhythm": folk_rhythms.train,
     "intent": intent_model.train,
+    "mix": network.train,
+    "mix-notes": notes.train,
+    "svm": classifier.train,
     "report": validation.report,
 }
 

@@ -24,7 +24,8 @@ class Settings:
     """The same settings serve live singing and whole takes.
 
     look_ahead_ms: the longest that a live note is held back, to be sure of it. From 20 to 250.
-    tracker: the pitch tracker, "learned", or a paper's: "gold-rabiner" or "vote".
+    tracker: the pitch tracker, "learned", or a paper's: "gold-rabiner" or "vote" for solo singing,
+        and "svm" or "timbre" for a whole take of a mix.
     segmenter: what finds the notes, "learned", or a paper's: "amplitude", "pitch" or "flux".
     preset: the singer, as a preset's name or path. It is read when the settings are made.
     correct: "on" for the note that was meant, "off" for the nearest, or a paper's method:
@@ -32,6 +33,8 @@ class Settings:
     tuning: "auto" to follow the singer, or the frequency of A4 in a track that they sing over.
     key: such as "Bb", "F# minor" or "D dorian". By default it is found, and may change.
     scale: a scale's name, or the path of a Scala file. Every note is then one of its steps.
+    source: "solo" for a voice alone, or "mix" for accompanied singing.
+    lead: in a mix, "voice", or "any" to follow an instrument that has the melody too.
     """
 
     look_ahead_ms: float = methods.LOOK_AHEAD_MS
@@ -42,6 +45,8 @@ class Settings:
     tuning: float | str = "auto"
     key: str | None = None
     scale: str | os.PathLike[str] | None = None
+    source: str = "solo"
+    lead: str = "voice"
     _resolved: tuple[Voice, Locks] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -50,7 +55,15 @@ class Settings:
             raise VoxscoreError(
                 f"a look-ahead of {self.look_ahead_ms:g} ms is out of range. Give {least} to {most}."
             )
-        check_choice("tracker", self.tracker, methods.TRACKERS)
+        check_choice("tracker", self.tracker, methods.TRACKERS | methods.TAKE_TRACKERS)
+        check_choice("source", self.source, methods.SOURCES)
+        check_choice("lead", self.lead, methods.LEADS)
+        if self.tracker in methods.TAKE_TRACKERS:
+            object.__setattr__(self, "source", "mix")
+        elif self.source == "mix" and self.tracker != "learned":
+            raise VoxscoreError(
+                f"the {self.tracker} tracker is for solo singing. For a mix: learned, svm or timbre."
+            )
         check_choice("segmenter", self.segmenter, methods.SEGMENTERS)
         if isinstance(self.correct, bool):
             object.__setattr__(self, "correct", "on" if self.correct else "off")
@@ -74,6 +87,11 @@ class Settings:
 def resolved(settings: Settings) -> tuple[Voice, Locks]:
     """What the names in the settings stood for when they were made."""
     return settings._resolved
+
+
+def lead_of(settings: Settings) -> str | None:
+    """What to follow in a mix, or None for solo singing."""
+    return settings.lead if settings.source == "mix" else None
 
 
 def _semitones(tuning: float | str) -> float | None:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from voxscore.samples import as_floats, checked_rate
-from voxscore.settings import Settings, resolved
+from voxscore.settings import Settings, lead_of, resolved
 from voxscore_scoring import methods
 from voxscore_scoring.engine import LiveEngine
 from voxscore_scoring.errors import VoxscoreError
@@ -13,10 +13,12 @@ from voxscore_scoring.notes.types import NoteStart, SungNote
 
 
 def make_engine(sample_rate: int, settings: Settings) -> LiveEngine:
-    segmenter = methods.live_segmenter(settings.segmenter, settings.look_ahead_ms)
+    segmenter = methods.live_segmenter(settings.segmenter, settings.look_ahead_ms, lead_of(settings))
     voice, locks = resolved(settings)
     intent = methods.live_intent(settings.correct, voice, locks)
-    return LiveEngine(methods.front_end(settings.tracker, sample_rate), segmenter, intent, voice.gain_db)
+    return LiveEngine(
+        methods.front_end(settings.tracker, sample_rate, lead_of(settings)), segmenter, intent, voice.gain_db
+    )
 
 
 def _warm(sample_rate: int, settings: Settings) -> None:

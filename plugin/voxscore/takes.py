@@ -13,7 +13,7 @@ from voxscore.export import tables
 from voxscore.formats import format_of
 from voxscore.samples import as_floats, checked_rate
 from voxscore.score_settings import ScoreSettings
-from voxscore.settings import Settings, resolved
+from voxscore.settings import Settings, lead_of, resolved
 from voxscore.stream import make_engine
 from voxscore.transcription import Transcription
 from voxscore_bridge.atomic import write_atomically
@@ -25,6 +25,7 @@ from voxscore_scoring.intent import strays
 from voxscore_scoring.intent.types import IntendedNote
 from voxscore_scoring.notes.types import SungNote
 from voxscore_scoring.pitch.frames import HOP_S, Frames
+from voxscore_scoring.pitch.texture import Texture
 from voxscore_scoring.units import Floats, level_db, pitch_to_hz
 
 Audio: TypeAlias = str | os.PathLike[str] | ArrayLike
@@ -63,20 +64,29 @@ def _blocks(recording: Recording, progress: Progress | None) -> Iterator[Floats]
 
 
 def frames(recording: Recording, settings: Settings, progress: Progress | None) -> Iterator[Frames]:
-    front_end = methods.front_end(settings.tracker, recording.sample_rate)
-    yield from map(front_end.push, _blocks(recording, progress))
-    yield front_end.flush()
+    blocks, again = _blocks(recording, progress), _blocks(recording, None)
+    return methods.whole_frames(settings.tracker, recording.sample_rate, lead_of(settings), blocks, again)
 
 
-def hear(recording: Recording, settings: Settings, progress: Progress | None = None) -> list[SungNote]:
+def hear(
+    recording: Recording, settings: Settings, progress: Progress | None = None, texture: Texture | None = None
+) -> list[SungNote]:
     """The notes of a whole take, as they were sung."""
     voice, _ = resolved(settings)
     personal = voice.segmentation if settings.segmenter == "learned" else {}
-    segmenter = methods.whole_segmenter(settings.segmenter, strays.EAGER if personal else None)
+    segmenter = methods.whole_segmenter(
+        settings.segmenter, strays.EAGER if personal else None, lead_of(settings)
+    )
     for part in frames(recording, settings, progress):
         segmenter.push(part)
+        if texture:
+            texture.push(part)
     notes = strays.drop_strays(segmenter.flush(), voice, personal) if personal else segmenter.flush()
     return [replace(note, level_db=note.level_db + voice.gain_db) for note in notes]
+
+
+def _texture(settings: Settings) -> Texture | None:
+    return Texture() if (settings.source, settings.tracker) == ("solo", "learned") else None
 
 
 def _play_live(
@@ -124,16 +134,23 @@ def transcribe(
     if live:
         notes, sent = _play_live(recording, settings, progress)
         return Transcription(notes, score, [on.emitted_s for on in sent])
-    sung = hear(recording, settings, progress)
-    return Transcription(methods.intend(settings.correct, sung, *resolved(settings)), score)
+    texture = _texture(settings)
+    sung = hear(recording, settings, progress, texture)
+    take = Transcription(methods.intend(settings.correct, sung, *resolved(settings)), score)
+    take.sounds_accompanied = bool(texture and texture.accompanied)
+    return take
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class PitchTrack:
-    """The melody's frequency every 10 ms, and 0 where there is none."""
+    """The melody's frequency every 10 ms, and 0 where there is none.
+
+    `sounds_accompanied` is true if it was taken for solo singing, but is plainly a mix.
+    """
 
     time_s: Floats
     f0_hz: Floats
+    sounds_accompanied: bool = False
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write CSV or JSON, as the suffix says."""
@@ -149,6 +166,11 @@ def track_pitch(
     progress: Progress | None = None,
 ) -> PitchTrack:
     """Follow the pitch of a file, or of an array at `sample_rate`."""
-    parts = frames(open_audio(audio, sample_rate), settings or Settings(), progress)
-    f0_hz = np.nan_to_num(pitch_to_hz(np.concatenate([part.voiced_pitch for part in parts])))
-    return PitchTrack(np.arange(len(f0_hz)) * HOP_S, f0_hz)
+    settings = settings or Settings()
+    texture, pitch = _texture(settings), []
+    for part in frames(open_audio(audio, sample_rate), settings, progress):
+        pitch.append(part.voiced_pitch)
+        if texture:
+            texture.push(part)
+    f0_hz = np.nan_to_num(pitch_to_hz(np.concatenate(pitch)))
+    return PitchTrack(np.arange(len(f0_hz)) * HOP_S, f0_hz, bool(texture and texture.accompanied))

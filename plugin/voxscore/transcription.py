@@ -32,7 +32,12 @@ class Note:
 
 
 class Transcription:
-    """The notes of a take, which can be written in any format. Get one from `transcribe`."""
+    """The notes of a take, which can be written in any format. Get one from `transcribe`.
+
+    `sounds_accompanied` is true if the take was heard as solo singing, but is plainly a mix.
+    """
+
+    sounds_accompanied = False
 
     def __init__(
         self, notes: Sequence[IntendedNote], score: ScoreSettings, emitted_s: Sequence[float] | None = None

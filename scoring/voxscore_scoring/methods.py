@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from voxscore_scoring.errors import VoxscoreError
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterable, Iterator, Sequence
 
     from voxscore_scoring.intent.keys import Locks
     from voxscore_scoring.intent.types import IntendedNote, LiveIntent
     from voxscore_scoring.intent.voice import Voice
     from voxscore_scoring.notes.types import LiveSegmenter, Segmenter, SungNote
+    from voxscore_scoring.pitch.frames import Frames
     from voxscore_scoring.pitch.front_end import FrontEnd
+    from voxscore_scoring.units import Floats
 
 LOOK_AHEAD_MS = 100.0
 LOOK_AHEAD_RANGE_MS = (20, 250)
@@ -22,6 +26,8 @@ TRACKERS = {
     "gold-rabiner": "pitch.gold_rabiner:GoldRabiner",
     "vote": "pitch.vote:Vote",
 }
+TAKE_TRACKERS = {"svm": "pitch.mix.svm:SvmTracker", "timbre": "pitch.mix.timbre:TimbreTracker"}
+SOURCES, LEADS = ("solo", "mix"), ("voice", "any")
 _RULES = {
     "amplitude": "notes.by_amplitude:ByAmplitude",
     "pitch": "notes.by_pitch:ByPitch",
@@ -31,28 +37,62 @@ SEGMENTERS = ("learned", *_RULES)
 CORRECTIONS = ("on", "off", "template", "adaptive", "ridge")
 
 
-def front_end(tracker: str, sample_rate: int) -> FrontEnd:
+def _make(name: str) -> Any:
+    return resolve_name(f"{__package__}.{name}")()
+
+
+def front_end(tracker: str, sample_rate: int, lead: str | None = None) -> FrontEnd:
+    """`lead` is what to follow in a mix, and None for solo singing. So it is below."""
     from voxscore_scoring.pitch.front_end import FrontEnd
 
-    return FrontEnd(sample_rate, resolve_name(f"{__package__}.{TRACKERS[tracker]}")())
+    if tracker in TAKE_TRACKERS:
+        raise VoxscoreError(
+            f"the {tracker} tracker needs the whole take. For live notes, leave out --tracker."
+        )
+    if lead is None:
+        return FrontEnd(sample_rate, _make(TRACKERS[tracker]))
+    from voxscore_scoring.pitch.mix.learned import LiveMixTracker
+
+    return FrontEnd(sample_rate, LiveMixTracker(lead), mix=True)
 
 
-def whole_segmenter(name: str, threshold: float | None = None) -> Segmenter:
+def whole_frames(
+    tracker: str, sample_rate: int, lead: str | None, blocks: Iterable[Floats], again: Iterable[Floats]
+) -> Iterator[Frames]:
+    """A mix is read twice: for its melody, and `again` for that melody's sound."""
+    if lead is None:
+        front = front_end(tracker, sample_rate)
+    else:
+        from voxscore_scoring.pitch.front_end import FrontEnd
+        from voxscore_scoring.pitch.mix.learned import MixTracker
+        from voxscore_scoring.pitch.mix.take import Replay, track_take
+
+        chosen = _make(TAKE_TRACKERS[tracker]) if tracker in TAKE_TRACKERS else MixTracker(lead)
+        front, blocks = (
+            FrontEnd(sample_rate, Replay(*track_take(chosen, blocks, sample_rate)), mix=True),
+            again,
+        )
+    yield from map(front.push, blocks)
+    yield front.flush()
+
+
+def whole_segmenter(name: str, threshold: float | None = None, lead: str | None = None) -> Segmenter:
+    from voxscore_scoring.network import load_weights
     from voxscore_scoring.notes.rules import WholeRule
     from voxscore_scoring.notes.whole import WholeTakeTracker
 
     if name in _RULES:
-        return WholeRule(resolve_name(f"{__package__}.{_RULES[name]}")())
-    return WholeTakeTracker(threshold=threshold)
+        return WholeRule(_make(_RULES[name]))
+    return WholeTakeTracker(load_weights("whole-mix" if lead else "whole"), threshold=threshold)
 
 
-def live_segmenter(name: str, look_ahead_ms: float) -> LiveSegmenter:
+def live_segmenter(name: str, look_ahead_ms: float, lead: str | None = None) -> LiveSegmenter:
     from voxscore_scoring.notes.live import LiveTracker, Patience
     from voxscore_scoring.notes.rules import LiveRule
 
     if name in _RULES:
-        return LiveRule(resolve_name(f"{__package__}.{_RULES[name]}")())
-    return LiveTracker(Patience(look_ahead_ms))
+        return LiveRule(_make(_RULES[name]))
+    return LiveTracker(Patience(look_ahead_ms), "live-mix" if lead else "live")
 
 
 def intend(name: str, notes: Sequence[SungNote], voice: Voice, locks: Locks) -> list[IntendedNote]:

@@ -10,7 +10,7 @@ import voxscore
 from voxscore.cli import batch, options
 from voxscore.cli.console import counted, say, warn
 from voxscore.cli.groups import grouped
-from voxscore.cli.listening import Tracker, listening
+from voxscore.cli.listening import Lead, Source, Tracker, listening
 from voxscore.cli.writing import writing
 from voxscore.formats import NOTE_FORMATS, PITCH_FORMATS, format_of
 from voxscore.score_settings import ScoreSettings
@@ -18,6 +18,7 @@ from voxscore.settings import Settings
 from voxscore_scoring.errors import VoxscoreError
 
 _NO_NOTES = "Check that it has singing on it."
+_ACCOMPANIED = "sounds like accompanied singing. To follow only the melody, add --source mix."
 
 
 @grouped(settings=listening, score=writing)
@@ -41,6 +42,8 @@ def transcribe(
 
     def work(job: batch.Job, progress: Callable[[float], None]) -> None:
         take = voxscore.transcribe(job.source, live=live, settings=settings, score=score, progress=progress)
+        if take.sounds_accompanied:
+            warn(f"{job.source} {_ACCOMPANIED}")
         if not take.notes:
             if format_of(job.target, NOTE_FORMATS) not in ("csv", "json", "mid"):
                 raise VoxscoreError(f"no notes were heard in {job.source}, so there is no score. {_NO_NOTES}")
@@ -72,14 +75,18 @@ def pitch(
     kind: Annotated[
         str | None, Option("--format", metavar="FORMAT", help="csv (the default) or json.")
     ] = None,
+    source: Source = "solo",
+    lead: Lead = "voice",
     tracker: Tracker = "learned",
 ) -> None:
     """Write the pitch of recordings, every 10 ms."""
     jobs = batch.plan(recordings, output, out_dir, kind, PITCH_FORMATS)
-    settings = Settings(tracker=tracker)
+    settings = Settings(tracker=tracker, source=source, lead=lead)
 
     def work(job: batch.Job, progress: Callable[[float], None]) -> None:
         track = voxscore.track_pitch(job.source, settings=settings, progress=progress)
+        if track.sounds_accompanied:
+            warn(f"{job.source} {_ACCOMPANIED}")
         if not track.f0_hz.any():
             warn(f"no pitch was heard in {job.source}. {_NO_NOTES}")
         track.write(job.target)

@@ -10,7 +10,11 @@ from voxscore_scoring import methods
 _LookAhead = Annotated[
     float, Option(metavar="MS", help="The longest that a live note waits to be sure, from 20 to 250.")
 ]
-Tracker = Annotated[str, Option(metavar="NAME", help=f"Pitch tracker: {', '.join(methods.TRACKERS)}.")]
+Tracker = Annotated[
+    str, Option(metavar="NAME", help=f"Pitch tracker: {', '.join(methods.TRACKERS | methods.TAKE_TRACKERS)}.")
+]
+Source = Annotated[str, Option("--source", metavar="solo|mix", help="A voice alone, or accompanied singing.")]
+Lead = Annotated[str, Option(metavar="voice|any", help="In a mix, any follows an instrument's melody too.")]
 _Segmenter = Annotated[str, Option(metavar="NAME", help=f"Note finder: {', '.join(methods.SEGMENTERS)}.")]
 _Preset = Annotated[str | None, Option(metavar="NAME", help="The singer: a preset's name or path.")]
 _Correct = Annotated[
@@ -35,6 +39,8 @@ def listening(
     tuning: _Tuning = "auto",
     key: _Key = None,
     scale: _Scale = None,
+    texture: Source = "solo",
+    lead: Lead = "voice",
     look_ahead: _LookAhead = methods.LOOK_AHEAD_MS,
     tracker: Tracker = "learned",
     segmenter: _Segmenter = "learned",
@@ -48,4 +54,6 @@ def listening(
         tuning=tuning,
         key=key,
         scale=scale,
+        source=texture,
+        lead=lead,
     )

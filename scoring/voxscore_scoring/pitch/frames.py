@@ -14,7 +14,7 @@ from voxscore_scoring.units import Floats
 RATE = 16_000
 HOP = 160
 HOP_S = HOP / RATE
-WINDOW = 1024
+WINDOW, MIX_WINDOW = 1024, 2048
 BANDS = 40
 SILENCE_DB = -120.0
 
@@ -50,4 +50,4 @@ class Tracker(Protocol):
     """A pitch tracker."""
 
     def push(self, windows: Floats) -> tuple[Floats, Floats]:
-        """Return pitch and voicing for each row: the last `WINDOW` samples of consecutive frames."""
+        """Return pitch and voicing for each row: the newest samples at consecutive frames."""

@@ -1,9 +1,11 @@
 """Audio blocks in, frames out."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from voxscore_scoring.compiled import compiled
-from voxscore_scoring.pitch.frames import BANDS, HOP, RATE, WINDOW, Frames, Tracker
+from voxscore_scoring.pitch.frames import BANDS, HOP, MIX_WINDOW, RATE, WINDOW, Frames, Tracker
 from voxscore_scoring.pitch.resample import Resampler
 from voxscore_scoring.pitch.spectrum import MelBands
 from voxscore_scoring.units import Floats
@@ -63,12 +65,18 @@ class Framer:
         return np.ndarray((count, self._window), np.float32, samples, strides=(HOP * size, size))
 
 
+def batches(windows: Floats, size: int = _BATCH) -> Iterator[Floats]:
+    return (windows[i : i + size] for i in range(0, len(windows), size))
+
+
 class FrontEnd:
-    def __init__(self, sample_rate: int, tracker: Tracker) -> None:
+    """In a mix, level and bands are taken mostly from the melody's own partials."""
+
+    def __init__(self, sample_rate: int, tracker: Tracker, *, mix: bool = False) -> None:
         self.sample_rate = sample_rate
-        self._framer = Framer(sample_rate)
+        self._framer = Framer(sample_rate, MIX_WINDOW if mix else WINDOW)
         self._tracker = tracker
-        self._bands = MelBands()
+        self._bands = MelBands(mix=mix)
         self._tail = np.zeros(round(self.heard_s(0) * sample_rate), np.float32)
         nothing = np.zeros(0, np.float32)
         self._no_frames = Frames(nothing, nothing, nothing, np.zeros((0, BANDS), np.float32))
@@ -77,9 +85,10 @@ class FrontEnd:
         return self._framer.heard_s(frame)
 
     def push(self, block: Floats) -> Frames:
-        windows = self._framer.push(block)
-        batches = (windows[i : i + _BATCH] for i in range(0, len(windows), _BATCH))
-        parts = [Frames(*self._tracker.push(batch), *self._bands(batch)) for batch in batches]
+        parts = []
+        for windows in batches(self._framer.push(block)):
+            pitch, voicing = self._tracker.push(windows)
+            parts.append(Frames(pitch, voicing, *self._bands(windows, pitch, voicing)))
         if len(parts) > 1:
             return Frames.join(parts)
         return parts[0] if parts else self._no_frames

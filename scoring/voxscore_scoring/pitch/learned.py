@@ -12,7 +12,7 @@ _STEP_SEMITONES = 1.5
 
 
 @compiled
-def _follow(pitches: Floats, scores: Floats, last: Floats) -> tuple[Floats, Floats]:
+def follow(pitches: Floats, scores: Floats, last: Floats) -> tuple[Floats, Floats]:
     """Forward filtering. Scores are log odds against "unvoiced"; `last` holds pitches and beliefs."""
     pitch, voicing = np.zeros(len(pitches), np.float32), np.zeros(len(pitches), np.float32)
     belief = np.zeros(CANDIDATES)
@@ -44,4 +44,4 @@ class LearnedTracker:
         hidden = relu(dense(evidence.reshape(-1, EVIDENCE), self._weights, "first"))
         hidden = relu(dense(hidden, self._weights, "second"))
         scores = dense(hidden, self._weights, "score").reshape(pitches.shape)
-        return _follow(pitches, scores, self._last)
+        return follow(pitches, scores, self._last)

@@ -4,9 +4,9 @@ import numpy as np
 
 from voxscore_scoring.compiled import compiled
 from voxscore_scoring.pitch.frames import BANDS, RATE, SILENCE_DB
-from voxscore_scoring.units import Floats
+from voxscore_scoring.units import Floats, pitch_to_hz
 
-_BAND_WINDOW = 512
+_LEAK = 0.03  # of what lies between the melody's partials, where consonants are
 
 
 def late_window(length: int, fall: int) -> Floats:
@@ -43,14 +43,20 @@ def _pool(power: Floats, place: Floats) -> Floats:
 
 
 class MelBands:
-    """Level and triangular mel bands, from the last 32 ms."""
+    """Level and triangular mel bands, from the last 32 ms, or 48 ms of a mix."""
 
-    def __init__(self) -> None:
-        self._taper = late_window(_BAND_WINDOW, 112)
-        mel = np.log1p(np.fft.rfftfreq(_BAND_WINDOW, 1 / RATE) / 700)
-        low, high = np.log1p(40 / 700), np.log1p(7600 / 700)
+    def __init__(self, *, mix: bool) -> None:
+        self._mix, length = mix, 768 if mix else 512
+        self._taper = late_window(length, 7 * length // 32)
+        self._hz = np.fft.rfftfreq(length, 1 / RATE).astype(np.float32)
+        mel, low, high = np.log1p(self._hz / 700.0), np.log1p(40 / 700), np.log1p(7600 / 700)
         self._place = np.maximum((BANDS + 1) * (mel - low) / (high - low), 0).astype(np.float32)
 
-    def __call__(self, windows: Floats) -> tuple[Floats, Floats]:
-        pooled = decibels(_pool(power_spectrum(windows, self._taper), self._place))
+    def __call__(self, windows: Floats, pitch: Floats, voicing: Floats) -> tuple[Floats, Floats]:
+        power = power_spectrum(windows, self._taper)
+        if self._mix:
+            harmonic = self._hz / pitch_to_hz(pitch)[:, None]
+            comb = np.square(np.square(np.cos(np.float32(np.pi) * harmonic))) * (harmonic > 0.5)
+            power *= _LEAK + voicing[:, None] * comb
+        pooled = decibels(_pool(power, self._place))
         return pooled[:, BANDS].copy(), pooled[:, :BANDS].copy()

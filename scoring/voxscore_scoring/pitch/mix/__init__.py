@@ -1,0 +1,1 @@
+"""Trackers that find the melody in accompanied singing."""

@@ -1,0 +1,1 @@
+"""Trains the models for accompanied singing."""
