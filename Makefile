@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint train benchmark
+.PHONY: demo test lint daw-plugin train benchmark
 
 demo: .venv/has-product
 	$(BIN)/voxscore demo
@@ -15,6 +15,10 @@ lint: .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The LV2, VST3 and CLAP plugins, in build/daw. Needs a C++ compiler and DPF (Debian: dpf-source).
+daw-plugin:
+	$(MAKE) -C plugin/daw -j2
 
 # make train CORPUS=path/to/corpus
 train: .venv/has-train

@@ -1,5 +1,6 @@
 """A private JACK server, a client that sings into it and records MIDI, and `voxscore live` between them."""
 
+import math
 import os
 import shutil
 import signal
@@ -8,13 +9,15 @@ import sys
 import sysconfig
 import tempfile
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import mido
 import numpy as np
 
+from voxscore_bridge.jack_graph import ports_of
 from voxscore_scoring.units import Floats
 
 VOXSCORE = shutil.which("voxscore", path=sysconfig.get_path("scripts")) or "voxscore"
@@ -37,7 +40,7 @@ class JackServer:
         self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1"}
         driver = ["-d", "dummy", "-r", str(sample_rate), "-p", str(block_size)]
         self._process = subprocess.Popen(
-            ["jackd", "-n", self.name, "--no-realtime", "--sync", "--timeout", "2000", *driver],
+            ["jackd", "-n", self.name, "--no-realtime", "--sync", "--timeout", "300", *driver],
             env=os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -76,18 +79,30 @@ class Heard(NamedTuple):
 
 
 class Studio:
-    """One client on both sides of voxscore, as a DAW is: audio leaves `rig:voice`, MIDI enters `rig:midi`."""
+    """One client on both sides of voxscore, as a DAW is.
+
+    Audio leaves `rig:voice` and enters `rig:ear`. MIDI leaves `rig:keys` and enters `rig:midi`. Set `song`
+    to ("transport" or "midi", tempo, quarters in a bar, first quarter), and that clock starts with the audio.
+    """
 
     def __init__(self, server: JackServer) -> None:
         self.client = server.client("rig")
         self._rate = server.sample_rate
         self._voice = self.client.outports.register("voice")
         self._midi = self.client.midi_inports.register("midi")
+        self._keys = self.client.midi_outports.register("keys")
+        self._ear = self.client.inports.register("ear")
+        self.song: tuple[str, float, int, int] | None = None
+        self._rolling: tuple[str, float, int, int] | None = None
+        self._to_send: deque[Sequence[int]] = deque()
+        self._overheard: deque[Floats] = deque(maxlen=200)
         self._audio: Floats = np.zeros(0, np.float32)
         self._queued: list[Floats] = []
         self._frame = 0
         self._received: list[tuple[int, bytes]] = []
         self.client.set_process_callback(self._process)
+        self.xruns = 0
+        self.client.set_xrun_callback(self._count_xrun)
         self.client.activate()
 
     @property
@@ -109,17 +124,29 @@ class Studio:
         for _, message in self.heard:
             if message.type == "note_on":
                 notes.append(message.note)
-            elif message.type == "note_off":
+            elif message.type == "note_off" and message.note in notes:  # a successor may repeat one
                 notes.remove(message.note)
         return notes
 
     def ports(self) -> list[str]:
-        return [port.name for port in self.client.get_ports()]
+        return [port.name for port in ports_of(self.client)]
 
     def listen_to(self, port: str) -> None:
         self.client.connect(port, self._midi)
 
+    def send(self, *messages: Sequence[int]) -> None:
+        self._to_send.extend(messages)
+
+    def overheard(self) -> Floats:
+        return np.concatenate(self._overheard.copy())
+
+    def forget(self) -> None:
+        self._received.clear()
+        self._overheard.clear()
+
     def start(self, audio: Floats) -> None:
+        if self.song and self.song[0] == "transport":
+            self.client.set_timebase_callback(self._count_bars)
         self._queued.append(audio)
 
     def play(self, audio: Floats) -> None:
@@ -135,10 +162,40 @@ class Studio:
         if self._queued:
             self._audio, self._frame = self._queued[0], 0
             self._queued.clear()
+            self._roll()
+        self._keys.clear_buffer()
+        while self._to_send:
+            self._keys.write_midi_event(0, self._to_send.popleft())
+        if self._rolling and not self.song:
+            self._roll()
+        if self._rolling and self._rolling[0] == "midi":
+            clock = self._rate * 60 / self._rolling[1] / 24
+            for number in range(math.ceil(self._frame / clock), math.ceil((self._frame + frames) / clock)):
+                self._keys.write_midi_event(int(number * clock) - self._frame, [0xF8])
+        self._overheard.append(self._ear.get_array().copy())
         block, out = self._audio[self._frame : self._frame + frames], self._voice.get_array()
         out[: len(block)], out[len(block) :] = block, 0
         self._received += [(self._frame + at, bytes(data)) for at, data in self._midi.incoming_midi_events()]
         self._frame += frames
+
+    def _count_xrun(self, _delay: float) -> None:
+        self.xruns += 1
+
+    def _roll(self) -> None:
+        if self._rolling:
+            self.client.transport_stop() if self._rolling[0] == "transport" else self.send([0xFC])
+        self._rolling = self.song
+        if self.song:
+            start = [0xF2, 4 * self.song[3], 0], [0xFB]
+            self.client.transport_start() if self.song[0] == "transport" else self.send(*start)
+
+    def _count_bars(self, _state: int, _frames: int, at: Any, _moved: bool) -> None:
+        """JACK calls this after `_process`, for the position of the next cycle."""
+        if self._rolling:
+            _, tempo, count, first = self._rolling
+            bar, beat = divmod(first + self._frame / self._rate * tempo / 60, count)
+            at.valid, at.bar, at.beat, at.tick = 0x10, int(bar) + 1, int(beat) + 1, int(beat % 1 * 1920)
+            at.beats_per_bar, at.beat_type, at.ticks_per_beat, at.beats_per_minute = count, 4, 1920, tempo
 
 
 class LiveCommand:
@@ -165,8 +222,8 @@ class LiveCommand:
     def errors(self) -> str:
         return self._err.read_text()
 
-    def wait_until_listening(self) -> None:
-        wait_for(lambda: "Ctrl-C" in self.output or self.process.poll() is not None, "voxscore live", 120)
+    def wait_until_listening(self, times: int = 1) -> None:
+        wait_for(lambda: self.output.count("Ctrl-C") >= times or self.process.poll() is not None, "live", 120)
         if self.process.poll() is not None:
             raise RuntimeError(f"voxscore live did not start: {self.errors}")
 

@@ -37,3 +37,11 @@ def scores(truth, notes):
     """COn, COnP and COnPOff of transcribed notes against the synthesiser's labels."""
     found = np.reshape([(note.onset_s, note.offset_s, note.sung_pitch) for note in notes], (-1, 3))
     return note_scores(np.array([(note.onset_s, note.offset_s, note.pitch) for note in truth]), found)
+
+
+def easy_singing(melody, *, beats=1, tempo_bpm=130, sample_rate=48_000):
+    """Hummed, in tune and detached, for tests of all that is around the engine."""
+    notes = tune([(midi, beats) for midi in melody], tempo_bpm=tempo_bpm)
+    detached = [note._replace(offset_s=note.offset_s - 0.12) for note in notes]
+    singer = Singer(style="hum", slur=0, scoop=0, vibrato=0.1, glide_s=0.03)
+    return sing(detached, singer, sample_rate=sample_rate)

@@ -1,155 +1,137 @@
 """The audio process. It does nothing but audio, since any busy thread here would hold up the callback.
 
-It reads one `Job` from standard input, writes `Report`s to standard output, and stops when its input
-closes, which also happens when its parent dies. Both ends are the same installed code, so both are
-pickled.
+It reads a `Job` and then orders from standard input, writes `Report`s to standard output, and stops when
+its input closes, which also happens when its parent dies. Both ends are the same installed code, so all
+is pickled. pyo does not outlive a change in JACK, so then this process ends and another takes over.
 """
 
 import gc
 import os
-import pickle
-import signal
 import sys
-import threading
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from queue import SimpleQueue
+from contextlib import ExitStack
 
-from voxscore_bridge.audio_process import Job
-from voxscore_bridge.jack_graph import jack_graph
-from voxscore_bridge.listener import Listener
-from voxscore_bridge.midi_port import midi_systems, open_output
-from voxscore_bridge.pyo_server import AudioInput, open_input
-from voxscore_bridge.recorder import Recorder
-from voxscore_bridge.reports import Meter, Report, Started, Stopped, Trouble
+from voxscore_bridge.conductor import Conductor
+from voxscore_bridge.desk import Desk
+from voxscore_bridge.jack_graph import JackGraph, jack_graph
+from voxscore_bridge.parent import Parent
+from voxscore_bridge.pyo_server import AudioLost
+from voxscore_bridge.reports import Interrupted, Started, Stopped
+from voxscore_bridge.routing import Backend, Sync
+from voxscore_bridge.sounds import Click, Monitor
+from voxscore_bridge.wiring import Wiring
 from voxscore_scoring.errors import VoxscoreError
 
 _TICK_S = 0.04
+_LOOK_EVERY_S = 0.25
 _STALL_S = 10.0
-_METER_BACKLOG = 50
 
 
-class _Parent:
-    """The pipes, each on a thread of its own, so that a stalled parent holds nothing up."""
-
-    def __init__(self) -> None:
-        self.wants_stop = False
-        self.needs_tidying = False
-        self._reports: SimpleQueue[Report] = SimpleQueue()
-        self._pipe = os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)  # what libraries print must not get among the reports
-        self.job: Job = pickle.load(sys.stdin.buffer)
-        self._writer = threading.Thread(target=self._write, daemon=True)
-        self._writer.start()
-        threading.Thread(target=self._wait, daemon=True).start()
-        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), self._ask_to_stop)
-
-    def tell(self, report: Report) -> None:
-        if not isinstance(report, Meter) or self._reports.qsize() < _METER_BACKLOG:
-            self._reports.put(report)
-
-    def part(self, error: str | None) -> None:
-        self.tell(Stopped(error))
-        self._writer.join()
-
-    def _ask_to_stop(self, *_: object) -> None:
-        self.wants_stop = True
-
-    def _wait(self) -> None:
-        sys.stdin.buffer.read()
-        self.wants_stop = True
-        if not self.needs_tidying:  # compiling can take many seconds, and nothing has been sent or recorded
-            os._exit(0)
-
-    def _write(self) -> None:
-        report = None
-        with suppress(OSError):
-            while not isinstance(report, Stopped):
-                report = self._reports.get()
-                pickle.dump(report, self._pipe)
-                self._pipe.flush()
-
-
-class _Collector:
-    """Moves what the audio thread left behind to the disk and to the parent."""
-
-    def __init__(self, listener: Listener, recorder: Recorder | None, tell: Callable[[Report], None]) -> None:
-        self._listener, self._recorder, self._tell = listener, recorder, tell
-        self.heard_at = time.monotonic()
-
-    def collect(self) -> None:
-        audio = self._listener.take_audio()
-        for event in self._listener.take_events():
-            self._tell(event)
-        if not len(audio):
-            return
-        self._tell(self._listener.meter(audio))
-        if self._recorder:
-            try:
-                self._recorder.write(audio)
-            except VoxscoreError as error:
-                self._recorder = None
-                self._tell(Trouble(str(error)))
-        self.heard_at = time.monotonic()
-
-
-def _serve(parent: _Parent) -> None:
-    job, graph = parent.job, jack_graph()
+def _serve(parent: Parent) -> None:
+    job, graph = parent.job, _wait_for_jack(parent)
+    if parent.wants_stop and graph is None:
+        return
     with ExitStack() as stack:
-        audio = open_input(job.routing, graph)
-        stack.callback(audio.close)
-        systems = midi_systems(
-            job.routing.midi_system, jack_running=graph is not None, audio_on_jack=audio.backend == "JACK"
-        )
-        midi = open_output(job.routing, systems, audio.client_name)
-        stack.callback(midi.close, drain_s=0.1 + 4 * audio.block_size / audio.sample_rate)
-        listener = Listener(job.make_engine(audio.sample_rate), audio.sample_rate, midi.send)
+        wiring = Wiring(job, graph, stack)
+        audio = wiring.audio
+        if job.timing.sync == Sync.JACK and not wiring.jack:
+            raise VoxscoreError("--sync jack needs JACK. Start a JACK server, or use --sync midi.")
+        if parent.wants_stop:
+            return
+        desk = Desk(job, audio.sample_rate, parent.tell)
+        conductor = _connect(parent, desk, wiring)
 
         parent.needs_tidying = True
-        recorder = Recorder(job.record_dir, audio.sample_rate) if job.record_dir else None
-        if recorder:
-            stack.callback(recorder.close)
-        collector = _Collector(listener, recorder, parent.tell)
-        stack.callback(collector.collect)
+        desk.record(job.record_dir)
+        stack.callback(desk.close)
         gc.collect()
         gc.freeze()  # a full collection of all that was imported would outlast a block
-        audio.start(listener.hear)
-        take = recorder.path if recorder else None
+        audio.start(desk.listener.hear)
+        wiring.look(desk.listener, parent.tell)
+        conductor.latency_s = wiring.latency_s()
         parent.tell(
-            Started(audio.backend, audio.source, audio.sample_rate, audio.block_size, midi.name, take)
+            Started(
+                audio.backend, audio.source, audio.sample_rate, audio.block_size, wiring.midi.name, desk.take
+            )
         )
         try:
-            _watch(audio, collector, parent)
+            _watch(wiring, desk, conductor, parent)
+        except AudioLost as lost:  # said at once, since pyo may crash as it closes
+            _fall_silent(wiring, desk)
+            time.sleep(wiring.drain_s)
+            parent.tell(wiring.legacy())
+            parent.part(Interrupted(str(lost)))
         finally:
-            audio.stop()
-            listener.finish()
+            _fall_silent(wiring, desk)
             audio.close()  # first, as rtmidi keeps the GIL while it waits for JACK, which waits for pyo
 
 
-def _watch(audio: AudioInput, collector: _Collector, parent: _Parent) -> None:
+def _fall_silent(wiring: Wiring, desk: Desk) -> None:
+    wiring.audio.stop()
+    desk.listener.finish()
+    desk.close()
+
+
+def _wait_for_jack(parent: Parent) -> JackGraph | None:
+    legacy = parent.job.legacy
+    while (graph := jack_graph()) is None and legacy and legacy.audio_on_jack and not parent.wants_stop:
+        time.sleep(_LOOK_EVERY_S)
+    return graph
+
+
+def _connect(parent: Parent, desk: Desk, wiring: Wiring) -> Conductor:
+    listener, timing = desk.listener, parent.job.timing
+    listener.outputs.append(lambda message: wiring.midi.send(message.data))
+    if parent.job.routing.monitor:
+        listener.outputs.append(Monitor().play)
+    conductor = Conductor(listener, timing, parent.tell)
+    conductor.transport, conductor.control = wiring.jack, wiring.control
+    if timing.clicks and timing.tempo:
+        conductor.click = Click(timing, timing.tempo, wiring.audio.sample_rate)
+    listener.polls.append(conductor.poll)
+    desk.on_take = conductor.restart_click
+    return conductor
+
+
+def _watch(wiring: Wiring, desk: Desk, conductor: Conductor, parent: Parent) -> None:
+    audio, looked_at, legacy = wiring.audio, 0.0, None
+    desk.heard_at = time.monotonic()
     while not parent.wants_stop:
+        if legacy != (legacy := wiring.legacy()):
+            parent.tell(legacy)
         time.sleep(_TICK_S)
-        collector.collect()
+        for order in parent.orders():
+            desk.obey(order)
+        desk.collect()
         audio.check()
-        if time.monotonic() - collector.heard_at > _STALL_S:
-            raise VoxscoreError(f"no more audio comes from {audio.source}. Check that it is plugged in.")
+        if (now := time.monotonic()) - desk.heard_at > _STALL_S:
+            kind = AudioLost if audio.backend == "JACK" else VoxscoreError
+            raise kind(f"no more audio comes from {audio.source}. Check that it is plugged in.")
+        if now - looked_at > _LOOK_EVERY_S:
+            wiring.look(desk.listener, parent.tell)
+            conductor.latency_s, looked_at = wiring.latency_s(), now
 
 
 def main() -> None:
     os.environ["JACK_NO_START_SERVER"] = "1"
     sys.setswitchinterval(0.0005)  # the longest that the callback waits for another thread
-    parent, message = _Parent(), None
+    parent = Parent()
+    last = Stopped()
     try:
-        _serve(parent)
+        if parent.job.routing.backend == Backend.PLUGIN:
+            from voxscore_bridge.plugin.waiting import serve_plugins
+
+            serve_plugins(parent)
+        else:
+            _serve(parent)
     except VoxscoreError as error:
-        message = str(error)
+        last = Stopped(str(error))
     except Exception:
-        message = f"a fault in voxscore stopped the audio. Please report this:\n{traceback.format_exc()}"
-    parent.part(message)
+        last = Stopped(
+            f"a fault in voxscore stopped the audio. Please report this:\n{traceback.format_exc()}"
+        )
+    parent.part(last)
     os._exit(0)  # all is closed, and the audio libraries' own exit handlers can hang once JACK has gone
 
 

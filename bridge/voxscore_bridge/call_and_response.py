@@ -14,6 +14,7 @@ from typing import IO, Any, Self, cast
 
 import numpy as np
 
+from voxscore_bridge.pyo_server import AudioLost
 from voxscore_bridge.routing import Routing
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.units import Floats
@@ -111,9 +112,8 @@ def main() -> None:
         try:
             _serve(answers)
         except VoxscoreError as error:
-            pickle.dump(
-                VoxscoreError(str(error).replace("voxscore live again", "the training again")), answers
-            )
+            cure = " Start the training again." * isinstance(error, AudioLost)
+            pickle.dump(VoxscoreError(f"{error}{cure}"), answers)
             answers.flush()
     os._exit(0)  # the audio libraries' own exit handlers can hang
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from voxscore_bridge.jack_graph import jack_graph
-from voxscore_bridge.midi_port import midi_destinations, midi_systems
+from voxscore_bridge.jack_graph import JackGraph, jack_graph
+from voxscore_bridge.midi_port import midi_ports, midi_systems
 from voxscore_bridge.pyo_server import Device, portaudio_devices
 from voxscore_bridge.quiet import quiet
 from voxscore_bridge.routing import MidiSystem
@@ -11,11 +11,12 @@ from voxscore_bridge.routing import MidiSystem
 
 @dataclass(frozen=True, slots=True)
 class Devices:
-    """`jack_sources` is None when no JACK server is running."""
+    """`jack` is None when no JACK server is running, and `midi_ports` when there is no MIDI system."""
 
-    jack_sources: list[str] | None
+    jack: JackGraph | None
     portaudio_inputs: list[Device]
-    midi_ports: list[str]
+    midi_ports: list[str] | None
+    midi_sources: list[str]
 
 
 def find_devices() -> Devices:
@@ -23,4 +24,6 @@ def find_devices() -> Devices:
         graph = jack_graph()
         running = graph is not None
         systems = midi_systems(MidiSystem.AUTO, jack_running=running, audio_on_jack=running)
-        return Devices(graph.sources if graph else None, portaudio_devices(), midi_destinations(systems))
+        return Devices(
+            graph, portaudio_devices(), midi_ports(systems), midi_ports(systems, sources=True) or []
+        )

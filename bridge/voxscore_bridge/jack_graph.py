@@ -1,11 +1,17 @@
 """Looks at a running JACK server's ports, which pyo cannot do."""
 
+import ctypes
+import sys
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import count
+from typing import Any
 
 from voxscore_bridge.routing import CLIENT_NAME, NO_INPUT, listed, matching
 from voxscore_scoring.errors import VoxscoreError
+
+_TRIES = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +41,30 @@ class JackGraph:
         return ports[channel - 1]
 
 
+@cache
+def system_jack() -> ctypes.CDLL | None:
+    """The wheels of pyo and rtmidi bring a libjack that speaks only to jackd2.
+
+    The system's, which may be PipeWire's, takes its place if it is loaded first and for all to see.
+    """
+    if sys.platform != "linux":
+        return None
+    try:
+        return ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
+    except OSError:
+        return None
+
+
+def ports_of(client: Any, **kinds: bool) -> list[Any]:
+    """JACK-Client fails if a port goes while it is listing them, as when another program closes."""
+    import jack
+
+    for _ in range(_TRIES):
+        with suppress(jack.JackError):
+            return list(client.get_ports(**kinds))
+    return list(client.get_ports(**kinds))
+
+
 def jack_graph() -> JackGraph | None:
     """None if JACK is not installed or not running. Never starts a server."""
     try:
@@ -46,13 +76,13 @@ def jack_graph() -> JackGraph | None:
     except jack.JackError:
         return None
     try:
-        sources = client.get_ports(is_audio=True, is_output=True)
+        sources = ports_of(client, is_audio=True, is_output=True)
         return JackGraph(
             client.samplerate,
             client.blocksize,
             sources=[port.name for port in sources],
             captures=[port.name for port in sources if port.is_physical],
-            clients={port.name.partition(":")[0] for port in client.get_ports()},
+            clients={port.name.partition(":")[0] for port in ports_of(client)},
         )
     finally:
         client.close()
@@ -66,5 +96,5 @@ def connect_to_speakers(port: str) -> None:
         suppress(jack.JackError),
         closing(jack.Client(f"{CLIENT_NAME}-patch", no_start_server=True)) as client,
     ):
-        for speaker in client.get_ports(is_audio=True, is_input=True, is_physical=True)[:2]:
+        for speaker in ports_of(client, is_audio=True, is_input=True, is_physical=True)[:2]:
             client.connect(port, speaker)

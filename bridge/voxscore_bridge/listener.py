@@ -1,52 +1,58 @@
-"""The work of the audio thread: a block goes into the engine, and its notes go out at once."""
+"""The work of the audio thread: a block goes into the instrument, and its messages go out at once."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol, TypeAlias, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from voxscore_bridge.reports import Meter
 from voxscore_scoring.events import Event, NoteOn
+from voxscore_scoring.expression.instrument import Instrument
+from voxscore_scoring.expression.messages import Timed
+from voxscore_scoring.song import Position
 from voxscore_scoring.units import Floats
 
 _Item = TypeVar("_Item")
 
 
-class Engine(Protocol):
-    @property
-    def level_db(self) -> float: ...
-    @property
-    def pitch(self) -> float | None: ...
-    def push(self, block: Floats, /) -> Sequence[Event]: ...
-    def flush(self) -> Sequence[Event]: ...
-
-
-EngineFactory: TypeAlias = Callable[[int], Engine]
-"""Makes an engine for a sample rate."""
-
-
 class Listener:
-    """`hear` never waits. What it leaves behind is collected from another thread."""
+    """`hear` never waits. Another thread leaves it things to do, and collects what it leaves behind.
 
-    def __init__(self, engine: Engine, sample_rate: int, send: Callable[[Event], None] | None = None) -> None:
-        self._engine, self._sample_rate, self._send = engine, sample_rate, send
+    `polls` are called before each block, and `outputs` with each message.
+    """
+
+    def __init__(self, instrument: Instrument) -> None:
+        self.instrument = instrument
+        self.polls: list[Callable[[], None]] = []
+        self.outputs: list[Callable[[Timed], None]] = []
+        self._chores: deque[Callable[[], Sequence[Event] | None]] = deque()
         self._blocks: deque[Floats] = deque()
         self._events: deque[Event] = deque()
-        self._frames = 0
-        self._now: tuple[float, float | None] = (engine.level_db, engine.pitch)
+        self._positions: deque[tuple[float, Position]] = deque()
+        self._now: tuple[float, float | None] = (instrument.engine.level_db, instrument.engine.pitch)
         self._midi: int | None = None
 
+    def between_blocks(self, chore: Callable[[], Sequence[Event] | None]) -> None:
+        self._chores.append(chore)
+
+    def mark(self, position: Position, *, after_s: float = 0) -> None:
+        """The song is at `position` this long after the start of the next block."""
+        self._positions.append((self.instrument.now_s + after_s, position))
+
     def hear(self, block: Floats) -> None:
+        while self._chores:
+            self._pass_on(self._chores.popleft()() or ())
+        for poll in self.polls:
+            poll()
         kept = block.copy()
         self._blocks.append(kept)
-        self._pass_on(self._engine.push(kept))
-        self._frames += len(kept)
-        self._now = (self._engine.level_db, self._engine.pitch)
+        self._pass_on(self.instrument.push(kept))
+        self._now = (self.instrument.engine.level_db, self.instrument.engine.pitch)
 
     def finish(self) -> None:
         """End the sounding note. The audio must have stopped."""
-        self._pass_on(self._engine.flush())
+        self._pass_on(self.instrument.flush())
 
     def take_audio(self) -> Floats:
         return np.concatenate([np.zeros(0, np.float32), *drain(self._blocks)])
@@ -54,21 +60,22 @@ class Listener:
     def take_events(self) -> list[Event]:
         return list(drain(self._events))
 
+    def take_positions(self) -> list[tuple[float, Position]]:
+        return list(drain(self._positions))
+
     def meter(self, audio: Floats) -> Meter:
         """The state now, with the peak of `audio`."""
         level_db, pitch = self._now
         peak = float(np.abs(audio).max(initial=0))
-        return Meter(self._frames / self._sample_rate, level_db, peak, pitch, self._midi)
+        return Meter(self.instrument.now_s, level_db, peak, pitch, self._midi)
 
     def _pass_on(self, events: Sequence[Event]) -> None:
+        for message in self.instrument.take():
+            for output in self.outputs:
+                output(message)
         for event in events:
-            if self._send:
-                self._send(event)
             self._events.append(event)
-            if isinstance(event, NoteOn):
-                self._midi = event.midi
-            elif event.midi == self._midi:
-                self._midi = None
+            self._midi = event.midi if isinstance(event, NoteOn) else None
 
 
 def drain(queue: deque[_Item]) -> Iterator[_Item]:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from voxscore_bridge.jack_graph import JackGraph
+from voxscore_bridge.jack_graph import JackGraph, system_jack
 from voxscore_bridge.quiet import quiet
 from voxscore_bridge.routing import CLIENT_NAME, Backend, Routing, listed, matching
 from voxscore_scoring.errors import VoxscoreError
@@ -29,6 +29,10 @@ class Device:
 
     def __str__(self) -> str:
         return f"{self.number}: {self.name}"
+
+
+class AudioLost(VoxscoreError):
+    """The audio has stopped for a reason that may pass."""
 
 
 class AudioInput:
@@ -60,9 +64,9 @@ class AudioInput:
 
     def play(self, audio: Floats) -> None:
         """Start to play `audio` on the server's output, in place of anything that is playing."""
-        table = _pyo().DataTable(len(audio))
+        table = load_pyo().DataTable(len(audio))
         np.asarray(table.getBuffer())[: len(audio)] = audio
-        self._playing = _pyo().TableRead(table, freq=self.sample_rate / len(audio)).out()
+        self._playing = load_pyo().TableRead(table, freq=self.sample_rate / len(audio)).out()
 
     def stop(self) -> None:
         """When this returns, `hear` is not running and will not be called again."""
@@ -75,10 +79,10 @@ class AudioInput:
         if self._failure is not None:
             raise self._failure
         if not self._server.getIsBooted():
-            raise VoxscoreError(f"{self.backend} has stopped. Start it, then start voxscore live again.")
+            raise AudioLost(f"{self.backend} has stopped.")
         now = round(self._server.getSamplingRate()), self._server.getBufferSize()
         if now != (self.sample_rate, self.block_size):
-            raise VoxscoreError(f"{self.backend} changed its rate or block size. Start voxscore live again.")
+            raise AudioLost(f"{self.backend} changed its rate or block size.")
 
     def close(self) -> None:
         if self._server.getIsBooted():
@@ -119,14 +123,15 @@ class ManualInput(AudioInput):
 
 def open_input(routing: Routing, graph: JackGraph | None) -> AudioInput:
     """Left to choose, take JACK if it is running, and else PortAudio."""
+    if routing.backend == Backend.PLUGIN:
+        raise VoxscoreError("only voxscore live listens to the plugin. Use --backend jack or portaudio.")
     if routing.backend != Backend.PORTAUDIO and graph and (found := _open_jack(routing, graph)):
         return found
     if routing.backend != Backend.JACK:
         return _open_portaudio(routing)
     if graph:
         raise VoxscoreError(
-            "pyo cannot join this JACK server: it needs jackd2, or a pyo built against the system's JACK. "
-            "Use --backend portaudio."
+            "pyo cannot join this JACK server. Use --backend portaudio, or a pyo that was built with JACK."
         )
     raise VoxscoreError(
         "no JACK server is running. Start one (with QjackCtl, or jackd -d alsa), or use --backend portaudio."
@@ -134,7 +139,7 @@ def open_input(routing: Routing, graph: JackGraph | None) -> AudioInput:
 
 
 def portaudio_devices() -> list[Device]:
-    pyo = _pyo()
+    pyo = load_pyo()
     inputs, _ = pyo.pa_get_devices_infos() or ({}, {})
     default = pyo.pa_get_default_input()
     return [
@@ -166,7 +171,7 @@ def choose_device(devices: list[Device], wanted: str | None, channel: int) -> De
 
 
 def _open_jack(routing: Routing, graph: JackGraph) -> AudioInput | None:
-    if not _pyo().withJack():
+    if not load_pyo().withJack():
         return None
     source, name = graph.source(routing.input, routing.channel), graph.free_name()
     server = _server("jack", graph.sample_rate, graph.block_size, name)
@@ -199,7 +204,7 @@ def _open_portaudio(routing: Routing) -> AudioInput:
 
 def _output_beside(device: Device) -> int:
     """pyo always opens an output as well, and PortAudio wants both on one host API."""
-    pyo = _pyo()
+    pyo = load_pyo()
     inputs, outputs = pyo.pa_get_devices_infos()
     host = inputs[device.number]["host api index"]
     for number in (pyo.pa_get_default_output(), device.number, *outputs):
@@ -209,15 +214,16 @@ def _output_beside(device: Device) -> int:
 
 
 def _server(audio: str, sample_rate: int, block_size: int, name: str = CLIENT_NAME) -> Any:
-    server = _pyo().Server(
+    server = load_pyo().Server(
         sr=sample_rate, nchnls=1, ichnls=1, buffersize=block_size, audio=audio, jackname=name, verbosity=1
     )
     server.deactivateMidi()
     return server
 
 
-def _pyo() -> ModuleType:
+def load_pyo() -> ModuleType:
     os.environ["PYO_GUI_WX"] = "0"  # or it prints advice on wxPython
+    system_jack()
     try:
         import pyo
     except ImportError as error:

@@ -21,7 +21,7 @@ def make_engine(sample_rate: int, settings: Settings) -> LiveEngine:
     )
 
 
-def _warm(sample_rate: int, settings: Settings) -> None:
+def warm(sample_rate: int, settings: Settings) -> None:
     """Sing one note to a spare engine, so that all compiled code is loaded before real audio comes."""
     time = np.arange(sample_rate // 2) / sample_rate
     tone = sum(np.sin(2 * np.pi * 220 * k * time) / k**2 for k in range(1, 6)) * (np.abs(time - 0.2) < 0.15)
@@ -42,7 +42,7 @@ class Stream:
 
     def __init__(self, sample_rate: float, *, settings: Settings | None = None) -> None:
         rate, settings = checked_rate(sample_rate), settings or Settings()
-        _warm(rate, settings)
+        warm(rate, settings)
         self._engine = make_engine(rate, settings)
 
     def push(self, block: ArrayLike) -> list[NoteOn | NoteOff]:
@@ -67,3 +67,7 @@ class Stream:
     def pitch(self) -> float | None:
         """The present pitch as a fractional MIDI number, or None if there is no voice."""
         return self._engine.pitch
+
+
+def engine_of(stream: Stream) -> LiveEngine:
+    return stream._engine

@@ -14,6 +14,7 @@ from voxscore.formats import format_of
 from voxscore.samples import as_floats, checked_rate
 from voxscore.score_settings import ScoreSettings
 from voxscore.settings import Settings, lead_of, resolved
+from voxscore.song_time import in_song_time, stored_stretches
 from voxscore.stream import make_engine
 from voxscore.transcription import Transcription
 from voxscore_bridge.atomic import write_atomically
@@ -100,7 +101,7 @@ def _play_live(
     offs = [event for event in events if isinstance(event, NoteOff)]
     notes = [
         IntendedNote(
-            SungNote(on.onset_s, off.offset_s, off.sung_pitch, level_db(on.velocity)),
+            SungNote(on.onset_s, off.offset_s, off.sung_pitch, level_db(on.velocity), off.contour),
             on.midi,
             on.confidence,
             resolved(settings)[1].written_key,
@@ -123,6 +124,7 @@ def transcribe(
 
     With `live`, the notes are those that a `Stream` would send. Otherwise the whole take is heard
     before any note is decided, which is more accurate. `progress` is called with the share done.
+    A take that was recorded in time with a song gets that song's tempo, meter and bar lines.
     """
     recording, settings, score = (
         open_audio(audio, sample_rate),
@@ -131,11 +133,14 @@ def transcribe(
     )
     if score.title is None and isinstance(audio, str | os.PathLike):
         score = replace(score, title=os.fsencode(Path(audio).stem).decode(errors="replace"))
+    song = stored_stretches(Path(audio)) if isinstance(audio, str | os.PathLike) else []
     if live:
         notes, sent = _play_live(recording, settings, progress)
+        score = in_song_time(score, song, [on.onset_s for on in sent])
         return Transcription(notes, score, [on.emitted_s for on in sent])
     texture = _texture(settings)
     sung = hear(recording, settings, progress, texture)
+    score = in_song_time(score, song, [note.onset_s for note in sung])
     take = Transcription(methods.intend(settings.correct, sung, *resolved(settings)), score)
     take.sounds_accompanied = bool(texture and texture.accompanied)
     return take

@@ -60,17 +60,20 @@ class Transcription:
     def __repr__(self) -> str:
         return f"<Transcription of {len(self.notes)} notes>"
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the format that the suffix names, whole or not at all."""
-        write_atomically(Path(path), self._render(format_of(Path(path), NOTE_FORMATS)))
+    def write(self, path: str | os.PathLike[str], *, bend_range: int | None = None) -> None:
+        """Write the format that the suffix names, whole or not at all.
 
-    def _render(self, kind: str) -> bytes:
+        With `bend_range`, in semitones, a MIDI file follows the voice around each note with pitch bends.
+        """
+        write_atomically(Path(path), self._render(format_of(Path(path), NOTE_FORMATS), bend_range))
+
+    def _render(self, kind: str, bend_range: int | None = None) -> bytes:
         if kind in ("csv", "json"):
             return (tables.notes_csv if kind == "csv" else tables.notes_json)(self.notes)
         if kind == "mid":
             from voxscore.export.midi import midi_file
 
-            return midi_file(self._intended, self._melody, self._score)
+            return midi_file(self._intended, self._melody, self._score, bend_range)
         from voxscore.export import scores
 
         writers = {"musicxml": scores.musicxml, "mxl": scores.mxl, "svg": scores.svg, "pdf": scores.pdf}

@@ -1,12 +1,13 @@
 """The stored form of a preset. It is plain JSON, and every field is checked as it is read."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from voxscore_presets.reading import is_number, read_json
 from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.expression.settings import Expression
 from voxscore_scoring.intent.voice import Voice
 
 VERSION = 1
@@ -31,11 +32,17 @@ class Preset:
     voice: Voice
     description: str = ""
     report: tuple[str, ...] = ()
+    expression: Expression = field(default_factory=Expression)
 
 
 def to_bytes(preset: Preset) -> bytes:
     voice = {name: value for name, value in asdict(preset.voice).items() if value != {}}
     fields = {"description": preset.description, "report": preset.report, "voice": voice}
+    usual = asdict(Expression())
+    if expression := {
+        name: value for name, value in asdict(preset.expression).items() if value != usual[name]
+    }:
+        fields["expression"] = expression
     stored = {"format": "voxscore-preset", "version": VERSION, **fields}
     return (json.dumps(stored, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")
 
@@ -43,11 +50,12 @@ def to_bytes(preset: Preset) -> bytes:
 def read(path: Path) -> Preset:
     fields = read_json(path, "preset", VERSION, _CURE)
     try:
-        _only(fields, ("description", "report", "voice"), "the preset")
+        _only(fields, ("description", "report", "voice", "expression"), "the preset")
         description, report = fields.get("description", ""), fields.get("report", [])
         if not isinstance(report, list) or not all(isinstance(text, str) for text in (description, *report)):
             raise ValueError('"description" should be text, and "report" a list of texts')
-        return Preset(_voice(fields.get("voice")), _printable(description), tuple(map(_printable, report)))
+        voice, expression = _voice(fields.get("voice")), _expression(fields.get("expression", {}))
+        return Preset(voice, _printable(description), tuple(map(_printable, report)), expression)
     except ValueError as error:
         raise VoxscoreError(f"{path} is damaged: {error}. {_CURE}") from None
 
@@ -83,6 +91,14 @@ def _voice(fields: Any) -> Voice:
     if voice.lowest >= voice.highest:
         raise ValueError('"lowest" should be under "highest"')
     return voice
+
+
+def _expression(fields: Any) -> Expression:
+    _only(fields, tuple(asdict(Expression())), '"expression"')
+    try:
+        return Expression(**fields)
+    except VoxscoreError as error:
+        raise ValueError(_printable(str(error)).rstrip(".")) from None
 
 
 def _weight_names(table: str) -> tuple[str, ...]:

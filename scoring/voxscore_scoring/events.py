@@ -1,6 +1,6 @@
 """What the live engine sends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 
@@ -18,12 +18,16 @@ class NoteOn:
 
 @dataclass(frozen=True, slots=True)
 class NoteOff:
-    """End the sounding note. `sung_pitch` is now measured over the whole of it."""
+    """End the sounding note. `sung_pitch` is now measured over the whole of it.
+
+    `contour` is its pitch in each voiced 10 ms frame, for at most its last ten seconds.
+    """
 
     emitted_s: float
     midi: int
     offset_s: float
     sung_pitch: float
+    contour: tuple[float, ...] = field(default=(), repr=False, compare=False)
 
 
 Event: TypeAlias = NoteOn | NoteOff

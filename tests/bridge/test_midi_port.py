@@ -2,20 +2,31 @@ from unittest.mock import Mock
 
 import pytest
 
-from voxscore_bridge.midi_port import MidiOutput, midi_systems
+from voxscore_bridge.midi_port import MidiPort, midi_systems
 from voxscore_bridge.routing import MidiSystem
-from voxscore_scoring.events import NoteOff, NoteOn
 
 
-def test_closing_ends_the_notes_that_still_sound():
+def sent(port):
+    return [list(call.args[0]) for call in port.send_message.call_args_list]
+
+
+def test_closing_ends_the_notes_that_still_sound_and_centres_the_bend():
+    port, played = Mock(), [[0x91, 60, 90], [0x81, 60, 64], [0x91, 62, 70], [0xE1, 0, 70]]
+    output = MidiPort(port, "voxscore")
+    for data in played:
+        output.send(bytes(data))
+    output.close()
+    assert sent(port) == [*played, [0x81, 62, 64], [0xE1, 0, 64], [0xB1, 123, 0]]
+
+
+def test_a_device_that_is_plugged_in_again_is_opened_under_its_new_number():
     port = Mock()
-    output = MidiOutput(port, "synth", channel=2)
-    for event in (NoteOn(0, 60, 90, 0, 60, 1), NoteOff(1, 60, 1, 60), NoteOn(1, 62, 70, 1, 62, 1)):
-        output.send(event)
-    output.close(drain_s=0)
-
-    sent = [call.args[0] for call in port.send_message.call_args_list]
-    assert sent == [[0x91, 60, 90], [0x81, 60, 64], [0x91, 62, 70], [0x81, 62, 64], [0xB1, 123, 0]]
+    output = MidiPort(port, "voxscore", "Synth:MIDI 1 24:0")
+    port.get_ports.side_effect = [["Synth:MIDI 1 24:0"], [], [], ["Thru 14:0", "Synth:MIDI 1 28:0"]]
+    assert [output.follow_peer() for _ in range(3)] == [None, False, None]
+    output.send(bytes([0x90, 60, 90]))
+    assert (output.follow_peer(), sent(port)) == (True, [])
+    port.open_port.assert_called_once_with(1)
 
 
 @pytest.mark.parametrize(

@@ -13,22 +13,21 @@ import pytest
 import soundfile
 
 from tests.jack_rig import JackServer, LiveCommand, Studio, wait_for
-from voxscore_scoring.synth import Singer, sing, tune
+from tests.singing import easy_singing
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only ALSA's real devices can be hidden")
 
 MELODY = [60, 64, 67, 65, 62, 60]
-SINGER = Singer(style="hum", slur=0, scoop=0, vibrato=0.1, glide_s=0.03)  # easy: the bridge is on trial here
 
 
 @pytest.fixture(scope="module")
 def phrase():
-    return sing(tune([(midi, 1) for midi in MELODY], tempo_bpm=130), SINGER).audio
+    return easy_singing(MELODY).audio
 
 
 @pytest.fixture(scope="module")
 def long_note():
-    return sing(tune([(62, 10)], tempo_bpm=60), SINGER).audio
+    return easy_singing([62], beats=10, tempo_bpm=60).audio
 
 
 @pytest.fixture(scope="module")
@@ -129,7 +128,7 @@ def test_a_signal_in_mid_note_leaves_nothing_sounding(studio, patched, long_note
 def test_an_existing_port_a_channel_and_two_at_once(server, studio, live, phrase):
     idle = live("--channel", "2", on=server)
     idle.wait_until_listening()
-    command = live("--input", "RIG", "--midi-port", "rig:mi", "--midi-channel", "5", on=server)
+    command = live("--input", "RIG:V", "--midi-port", "rig:mi", "--midi-channel", "5", on=server)
     command.wait_until_listening()
     studio.play(phrase[:48_000])
 
@@ -171,16 +170,15 @@ def test_the_take_survives_the_server(need, live, phrase, tmp_path):
         command.wait_until_listening()
         studio.play(phrase)
 
-    assert command.wait() == 1
-    assert command.errors.startswith("error: JACK has stopped")
+    wait_for(lambda: "warning: JACK has stopped" in command.output, "the warning")
+    assert command.stop() == 0
     assert [m.note for m in mido.MidiFile(tmp_path / "take-001.mid") if m.type == "note_on"] == MELODY
 
 
 def test_portaudio_hears_the_chosen_channel(server, studio, live, alsa, tmp_path):
     """The sound card is ALSA's file plugin, with a different singer on each of two channels."""
     left, right = (
-        sing(tune([(midi + shift, 1) for midi in MELODY]), SINGER, sample_rate=44_100).audio
-        for shift in (-7, 0)
+        easy_singing([midi + shift for midi in MELODY], sample_rate=44_100).audio for shift in (-7, 0)
     )
     np.pad(np.column_stack([left, right]), [(0, 44_100), (0, 0)]).tofile(tmp_path / "voices.raw")
     alsa.write_text(

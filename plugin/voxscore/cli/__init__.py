@@ -10,10 +10,13 @@ import typer
 
 from voxscore.cli.console import complain, say
 from voxscore.cli.demo import demo
+from voxscore.cli.doctor import doctor
 from voxscore.cli.files import pitch, transcribe
-from voxscore.cli.install import install
+from voxscore.cli.find import find
+from voxscore.cli.install import daw_engine, install
 from voxscore.cli.live import live
 from voxscore.cli.preset import preset
+from voxscore.cli.tutor import tutor
 from voxscore_scoring.errors import VoxscoreError
 
 app = typer.Typer(
@@ -22,8 +25,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, live, transcribe, pitch):
+for command in (demo, live, transcribe, pitch, tutor, find):
     app.command()(command)
+app.command()(doctor)
+app.command(hidden=True)(daw_engine)
 app.add_typer(preset, name="preset")
 app.add_typer(install, name="install")
 

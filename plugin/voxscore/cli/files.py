@@ -32,6 +32,10 @@ def transcribe(
     ] = None,
     live: Annotated[bool, Option("--live", help="Give the notes that `voxscore live` would send.")] = False,
     show: Annotated[bool, Option("--open", help="Open what is written in MuseScore.")] = False,
+    bend: Annotated[bool, Option("--bend", help="Put the voice's pitch bends in MIDI files.")] = False,
+    bend_range: Annotated[
+        int | None, Option(metavar="SEMITONES", min=1, max=96, help="The range of those bends. By default 2.")
+    ] = None,
     *,
     settings: Settings,
     score: ScoreSettings,
@@ -48,7 +52,7 @@ def transcribe(
             if format_of(job.target, NOTE_FORMATS) not in ("csv", "json", "mid"):
                 raise VoxscoreError(f"no notes were heard in {job.source}, so there is no score. {_NO_NOTES}")
             warn(f"no notes were heard in {job.source}. {_NO_NOTES}")
-        take.write(job.target)
+        take.write(job.target, bend_range=bend_range or (2 if bend else None))
         written.append(job.target)
         say(f"{job.target}: {counted(len(take.notes), 'note')}")
 

@@ -1,5 +1,6 @@
 """`voxscore install`: puts plugins where other programs look for them."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -23,3 +24,32 @@ def musescore(folder: _Folder = None) -> None:
     for place in [folder] if folder else plugin_folders():
         say(f"Wrote {install_plugin(place)}")
     say("Restart MuseScore, and enable voxscore in Plugins > Plugin Manager (in version 4, Manage plugins).")
+
+
+@install.command()
+def daw(
+    built: Annotated[
+        Path | None, typer.Option("--from", metavar="DIR", help="Plugins that are built already.")
+    ] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Option("--dir", metavar="DIR", help="Put all three here, not in the usual folders."),
+    ] = None,
+) -> None:
+    """Install the LV2, VST3 and CLAP plugins. Building them needs make, a C++ compiler and DPF."""
+    from voxscore import Stream
+    from voxscore.daw.install import install_plugins
+
+    say("Getting the plugin and its engine ready. The first time takes about a minute.")
+    for path in install_plugins(built, folder):
+        say(f"Wrote {path}")
+    Stream(48_000)  # compiled now, the engine starts in seconds under a DAW
+    say("Rescan plugins in your DAW, and put voxscore on the track that you sing into.")
+
+
+def daw_engine() -> None:
+    """The plugin starts this."""
+    os.closerange(3, 4096)  # the DAW's own files and devices, which came with the fork
+    from voxscore.daw.engine import serve
+
+    serve()

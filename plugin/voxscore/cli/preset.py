@@ -1,14 +1,18 @@
 """`voxscore preset`: train, list, show, import, export and remove."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
 from voxscore.cli.console import say, warn
 from voxscore.cli.groups import grouped
+from voxscore.cli.hearing import microphone
+from voxscore.cli.playing import described, playing
+from voxscore.live.programs import programs
 from voxscore.presets import keeping
-from voxscore_bridge.routing import Backend, Routing
+from voxscore_bridge.routing import Routing
 from voxscore_presets import store
 from voxscore_scoring.errors import VoxscoreError
 
@@ -17,16 +21,8 @@ preset = Typer(no_args_is_help=True, rich_markup_mode=None, help="Teach voxscore
 _Name = Annotated[str, Argument(metavar="NAME", help="The preset's name.")]
 
 
-def _microphone(
-    backend: Annotated[Backend, Option(help="The audio system. auto takes JACK if it runs.")] = Backend.AUTO,
-    source: Annotated[str | None, Option("--input", metavar="NAME", help="See voxscore live --list.")] = None,
-    channel: Annotated[int, Option(metavar="N", min=1, help="The channel of that input.")] = 1,
-) -> Routing:
-    return Routing(backend, source, channel)
-
-
 @preset.command()
-@grouped(routing=_microphone)
+@grouped(routing=microphone)
 def train(
     name: _Name,
     takes: Annotated[
@@ -82,6 +78,7 @@ def list_all() -> None:
     """Show your presets and the factory's."""
     from voxscore_scoring.units import note_name
 
+    numbers = {name: f"program {number}" for number, name in programs().items()}
     for heading, paths in ((f"Yours, in {store.folder()}", store.own()), ("Factory", store.factory())):
         say(heading if paths else "You have no presets yet. Make one: voxscore preset train NAME")
         for name, path in paths.items():
@@ -91,7 +88,7 @@ def list_all() -> None:
                 say(f"  {name:<12} cannot be used: {error}")
                 continue
             reach = f"{note_name(found.voice.lowest)} to {note_name(found.voice.highest)}"
-            say(f"  {name:<12} {reach:<11} {found.description}")
+            say(f"  {name:<12} {reach:<11} {numbers.get(name, ''):<11} {found.description}")
 
 
 @preset.command()
@@ -111,9 +108,34 @@ def show(name: _Name) -> None:
         "Level": f"{voice.level_db:.0f} dBFS",
         "Corrections": "the singer's own" if voice.corrections else "factory",
         "Segmentation": "the singer's own" if voice.segmentation else "factory",
+        "Plays": described(found.expression),
     }
     table = [f"{label:<13} {text}" for label, text in lines.items()]
     say("\n".join([found.description or name, *table, *([""] if found.report else []), *found.report]))
+
+
+@preset.command()
+@grouped(given=playing)
+def play(
+    name: _Name,
+    voice: Annotated[
+        str | None, Option(metavar="PRESET", help="Make NAME as a copy of this preset, such as alto.")
+    ] = None,
+    *,
+    given: dict[str, Any],
+) -> None:
+    """Save with a preset how it plays a synth: bend, controllers, chords and the like."""
+    from voxscore_presets.preset import Preset
+    from voxscore_scoring.intent.voice import Voice
+
+    path = store.place(name)
+    found = store.load(voice or path) if voice or path.exists() else Preset(Voice())
+    expression = replace(found.expression, **given)
+    if given or voice:
+        keeping.save(name, replace(found, expression=expression), same_training=not voice)
+    else:
+        store.find(name)
+    say(f"{path.stem} plays: {described(expression)}")
 
 
 @preset.command("import")

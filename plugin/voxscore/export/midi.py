@@ -8,9 +8,13 @@ import mido
 
 from voxscore.export.text import printable
 from voxscore.score_settings import ScoreSettings
+from voxscore_scoring.expression import messages
+from voxscore_scoring.expression.gestures import Bender
+from voxscore_scoring.expression.settings import Expression
 from voxscore_scoring.intent.types import IntendedNote
 from voxscore_scoring.notation.keys import keys_by_bar
 from voxscore_scoring.notation.types import Key, Spelling
+from voxscore_scoring.notes.types import SungNote
 from voxscore_scoring.rhythm.types import Melody
 from voxscore_scoring.units import velocity
 
@@ -18,7 +22,9 @@ _TICKS_PER_QUARTER = 960
 _CLOCKS_PER_QUARTER = 24
 
 
-def midi_file(notes: Sequence[IntendedNote], melody: Melody, score: ScoreSettings) -> bytes:
+def midi_file(
+    notes: Sequence[IntendedNote], melody: Melody, score: ScoreSettings, bend_range: int | None = None
+) -> bytes:
     """The notes as the score has them, or at the times when they were sung. Text is UTF-8.
 
     With a known downbeat the file starts on the last bar line at or before the recording's start.
@@ -53,6 +59,9 @@ def midi_file(notes: Sequence[IntendedNote], melody: Melody, score: ScoreSetting
     ]
     for index, key in _key_changes(melody):
         events.append((index and spans[index][0], mido.MetaMessage("key_signature", key=_key_name(key))))
+    if bend_range is not None:
+        announcement = messages.parameter(0, messages.BEND_RANGE, Expression(bend_range=bend_range).semitones)
+        events += [(0, mido.Message.from_bytes(data)) for data in announcement]
     now = 0
     for i, (note, (on, off)) in enumerate(zip(melody.notes, spans, strict=True)):
         # A note ends before the next begins, or a repeated pitch would be cut off by the late note-off.
@@ -62,6 +71,8 @@ def midi_file(notes: Sequence[IntendedNote], melody: Melody, score: ScoreSetting
             (on, mido.Message("note_on", note=note.midi, velocity=velocity(notes[i].sung.level_db)))
         )
         events.append((now, mido.Message("note_off", note=note.midi)))
+        if bend_range is not None:
+            events += _bends(notes[i].sung, on, now, bend_range)
 
     track, now = mido.MidiTrack(), 0
     for tick, message in sorted(events, key=lambda event: event[0]):
@@ -70,6 +81,14 @@ def midi_file(notes: Sequence[IntendedNote], melody: Melody, score: ScoreSetting
     file = io.BytesIO()
     mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_QUARTER, charset="utf-8", tracks=[track]).save(file=file)
     return file.getvalue()
+
+
+def _bends(note: SungNote, on: int, off: int, bend_range: int) -> Iterator[tuple[int, mido.Message]]:
+    """The contour is laid over the note's ticks, so it fits a quantised note too. The bend ends centred."""
+    bender, last = Bender(note.pitch), messages.bend(0, 0, bend_range)
+    for i, semitones in enumerate([*map(bender.push, note.contour), 0.0]):
+        if last != (last := messages.bend(0, round(semitones, 2), bend_range)):
+            yield on + (off - on) * i // len(note.contour), mido.Message.from_bytes(last)
 
 
 def _key_changes(melody: Melody) -> Iterator[tuple[int, Key]]:

@@ -6,11 +6,13 @@ from contextlib import closing
 
 import soundfile
 
-from voxscore import Stream
+from voxscore.stream import Stream, engine_of
 from voxscore_bridge.listener import Listener
 from voxscore_bridge.pyo_server import ManualInput
 from voxscore_bridge.reports import Meter
 from voxscore_scoring.events import Event
+from voxscore_scoring.expression.instrument import Instrument
+from voxscore_scoring.expression.settings import Expression
 from voxscore_scoring.synth import Performance, Singer, sing, tune
 
 TITLE = "Ode to Joy"
@@ -35,7 +37,7 @@ def wav_bytes(performance: Performance) -> bytes:
 
 def stream_through_pyo(performance: Performance, stream: Stream) -> Iterator[Event | Meter]:
     """What a live session would report, as fast as it is asked for."""
-    listener = Listener(stream, performance.sample_rate)
+    listener = Listener(Instrument(engine_of(stream), performance.sample_rate, Expression()))
     with closing(ManualInput(performance.sample_rate)) as server:
         server.start(listener.hear)
         step = _BLOCKS_PER_METER * server.block_size

@@ -8,13 +8,14 @@ from voxscore_presets.preset import Preset, to_bytes
 from voxscore_scoring.errors import VoxscoreError
 
 
-def _put_aside(name: str) -> Path | None:
+def _put_aside(name: str, *, keep_plot: bool = False) -> Path | None:
     present, backup = store.place(name), store.next_backup(name)
     if not present.exists():
         return None
     try:
         write_atomically(backup, present.read_bytes())
-        present.with_suffix(".svg").unlink(missing_ok=True)
+        if not keep_plot:
+            present.with_suffix(".svg").unlink(missing_ok=True)
     except OSError as error:
         raise VoxscoreError(
             f"cannot keep a copy of {present}: {error.strerror}. Check its permissions."
@@ -22,9 +23,9 @@ def _put_aside(name: str) -> Path | None:
     return backup
 
 
-def save(name: str, preset: Preset) -> tuple[Path, Path | None]:
+def save(name: str, preset: Preset, *, same_training: bool = False) -> tuple[Path, Path | None]:
     """Return where it is, and where the previous version now is."""
-    backup = _put_aside(name)
+    backup = _put_aside(name, keep_plot=same_training)
     write_atomically(store.place(name), to_bytes(preset))
     return store.place(name), backup
 

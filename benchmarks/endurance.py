@@ -1,0 +1,156 @@
+"""Sing into `voxscore live` for a long time, with exports running, and count what is lost.
+
+    python benchmarks/endurance.py [--minutes 20] [--block-size 256]
+
+The session sends bends and two controllers, and ends a take every minute. Its own process then writes that
+take's MIDI file and score while the singing goes on. JACK counts xruns for a whole server, so the idle
+client, a Python callback that does nothing, has a second server at the same time. Linux only.
+
+A note is lost if the engine sent it and the port did not deliver it. A note is missed if it was sung and
+did not arrive, because the engine misheard it. Both servers are synchronous: they wait for a late client.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import closing
+from difflib import SequenceMatcher
+from pathlib import Path
+
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from tests.jack_rig import JackServer, Studio, wait_for
+from tests.singing import easy_singing
+from voxscore import NoteOn, Settings
+from voxscore.live.session import LiveSession, write_up
+from voxscore_bridge.reports import Interrupted, Trouble
+from voxscore_bridge.routing import Routing
+
+MELODY = [60, 62, 64, 67, 65, 64, 62, 67, 69, 65, 64, 60]
+TAKE_S = 60
+
+
+def idle(block_size: int) -> None:
+    """Print the xruns between the first line of input and its end."""
+    with closing(JackServer(block_size=block_size, label="idle")) as server:
+        client = server.client("idle")
+        client.set_process_callback(lambda frames: None)
+        xruns: list[float] = []
+        client.set_xrun_callback(xruns.append)
+        client.activate()
+        input()
+        xruns.clear()
+        sys.stdin.read()
+        print(len(xruns))
+        client.deactivate()
+        client.close()
+
+
+def sing_into(studio: Studio, seconds: float) -> None:
+    """Repeat the phrase after the first line of input. Print the repeats, stuck notes, xruns and notes."""
+    audio = easy_singing(MELODY).audio
+    repeats = 0
+    input()
+    studio.xruns = 0
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        studio.play(audio)
+        repeats += 1
+    print(repeats, len(studio.sounding), studio.xruns, *studio.notes, flush=True)
+    input()
+
+
+def audio_megabytes() -> float:
+    (worker,) = subprocess.check_output(["pgrep", "-P", str(os.getpid()), "-f", "audio_worker"]).split()
+    return int(Path(f"/proc/{int(worker)}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
+
+
+def helper(role: str) -> "subprocess.Popen[str]":
+    """The studio has a process of its own, as a DAW has, so the exports cannot hold it up."""
+    words = [sys.executable, __file__, *sys.argv[1:], "--role", role]
+    return subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def measure(folder: Path) -> None:
+    studio, idler = helper("studio"), helper("idle")
+    assert studio.stdout and studio.stdin and idler.stdin
+    os.environ["JACK_DEFAULT_SERVER"] = studio.stdout.readline().strip()
+    playing = {"bend": True, "loudness": 11, "brightness": 74}
+    routing, over = Routing(input="rig:voice", midi_port="rig:midi"), threading.Event()
+    sent: list[int] = []
+    faults: list[str] = []
+    result: list[int] = []
+
+    with LiveSession(routing, Settings(), record_dir=folder, playing=playing) as session:
+
+        def read() -> None:
+            for report in session.reports(until=over.is_set):
+                if isinstance(report, NoteOn):
+                    sent.append(report.midi)
+                elif isinstance(report, Trouble | Interrupted):
+                    faults.append(report.message)
+
+        threading.Thread(target=read).start()
+        wait_for(lambda: session.started, "the session", 120)
+        for process in (studio, idler):
+            print(file=process.stdin, flush=True)
+        line = studio.stdout.readline
+        singing = threading.Thread(target=lambda: result.extend(map(int, line().split())))
+        singing.start()
+        memory, loads, exports, next_s = [], [], 0, time.monotonic() + TAKE_S
+        while True:
+            singing.join(max(next_s - time.monotonic(), 0))
+            if not singing.is_alive():
+                break
+            next_s += TAKE_S
+            memory.append(audio_megabytes())
+            loads.append(os.getloadavg()[0])
+            session.record(folder)
+            wait_for(lambda: len(session.takes) > len(memory), "the next take")
+            exports += len(write_up(session.takes[-2], Settings(), expression=session.expression))
+        idle_xruns = idler.communicate()[0].strip()
+        memory.append(audio_megabytes())
+        over.set()
+    studio.communicate("\n")
+
+    repeats, stuck, xruns, *arrived = result
+
+    def absent(wanted: list[int]) -> int:
+        blocks = SequenceMatcher(None, wanted, arrived, autojunk=False).get_matching_blocks()
+        return len(wanted) - sum(block.size for block in blocks)
+
+    print(f"notes   {repeats * len(MELODY)} sung, {len(sent)} sent, {len(arrived)} arrived")
+    print(f"        {absent(sent)} lost, {stuck} stuck, {absent(MELODY * repeats)} missed")
+    print(f"xruns   {xruns} with voxscore, {idle_xruns} with an idle client")
+    print(f"memory  {memory[0]:.1f} MB after a minute, and then {min(memory):.1f} to {max(memory):.1f}")
+    print(f"beside  {exports} files exported, at a mean load of {np.mean(loads or [0]):.1f}")
+    print(f"faults  {'; '.join(faults) or 'none'}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--minutes", type=float, default=20)
+    parser.add_argument("--block-size", type=int, default=256)
+    parser.add_argument("--role", choices=["studio", "idle"], help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.role == "idle":
+        return idle(arguments.block_size)
+    if arguments.role == "studio":
+        with (
+            closing(JackServer(block_size=arguments.block_size)) as server,
+            closing(Studio(server)) as studio,
+        ):
+            print(server.name, flush=True)
+            return sing_into(studio, 60 * arguments.minutes)
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["VOXSCORE_HOME"] = folder
+        measure(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The DAW plugin's engine, and its installation. Internal."""

@@ -1,0 +1,55 @@
+"""The engine that a plugin starts for itself. It speaks on standard input and output, and ends with them."""
+
+import os
+import sys
+import time
+import traceback
+from contextlib import suppress
+from pathlib import Path
+
+from voxscore_presets.home import home
+
+_LARGEST_LOG = 100_000
+
+
+def log_path() -> Path:
+    return home() / "daw.log"
+
+
+def _log(text: str) -> None:
+    """A plugin has nowhere to print. `voxscore doctor` shows these lines."""
+    with suppress(OSError):
+        home().mkdir(parents=True, exist_ok=True)
+        full = log_path().exists() and log_path().stat().st_size > _LARGEST_LOG
+        with log_path().open("w" if full else "a", encoding="utf-8", errors="replace") as file:
+            file.write(f"{time.strftime('%Y-%m-%d %H:%M')}  {text}\n")
+
+
+def serve() -> None:
+    from voxscore.daw.controls import Controls
+    from voxscore.live.recipe import EngineRecipe
+    from voxscore.settings import Settings
+    from voxscore_bridge.orders import Job
+    from voxscore_bridge.plugin.conversation import Conversation
+    from voxscore_bridge.reports import Report, Trouble
+    from voxscore_bridge.routing import Routing
+    from voxscore_scoring.errors import VoxscoreError
+
+    def tell(report: Report) -> None:
+        if isinstance(report, Trouble):
+            _log(report.message)
+
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what libraries print must not get among the answers
+    talk = Conversation(Job(EngineRecipe(Settings()), Routing()), Controls(Settings(), {}), tell)
+    try:
+        while data := os.read(sys.stdin.fileno(), 1 << 16):
+            answers.write(talk.answer(data))
+            answers.flush()
+    except ConnectionError:
+        pass
+    except VoxscoreError as error:
+        _log(str(error))
+    except Exception:
+        _log(f"a fault in voxscore stopped the engine. Please report this:\n{traceback.format_exc()}")
+    os._exit(0)  # the audio libraries' own exit handlers can hang
