@@ -5,7 +5,18 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("notes", "intent", "guillory", "robustness", "look_ahead", "cost", "scores", "mixes")
+NAMES = (
+    "notes",
+    "intent",
+    "guillory",
+    "robustness",
+    "look_ahead",
+    "cost",
+    "scores",
+    "tutor",
+    "find",
+    "mixes",
+)
 
 
 def main() -> None:

@@ -6,17 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from importlib.resources import files
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 
+from voxscore_bridge import abc_notation, corpora
 from voxscore_scoring.rhythm.types import TICKS, Meter
 
 _METERS = ("2/4", "3/4", "4/4", "6/8", "3/8", "6/4", "3/2")
-_TOKEN = re.compile(r"(\|)|([_=^]*)([A-Ga-gz])([,']*)(\d*)(-?)")
 _DOWNBEAT_WEIGHT = 3  # These old songs start on an upbeat far more often than songs do today.
-_FIFTHS = "FCGDAEB"
 
 
 @dataclass(frozen=True)
@@ -29,40 +26,30 @@ class Song:
 
 
 def songs(*, held_out: bool) -> Iterator[Song]:
-    """The songs whose bars are all full. Their ABC is so plain that it is read here in seconds."""
-    spec = find_spec("music21")
-    assert spec and spec.origin
-    for path in sorted((Path(spec.origin).parent / "corpus/essenFolksong").glob("*.abc")):
-        if not path.name.startswith("test"):
-            for i, text in enumerate(re.split(r"^X:", path.read_text("latin-1"), flags=re.M)[1:]):
-                if (i % 10 == 0) == held_out and (song := _read(text)):
-                    yield song
+    """The songs whose bars are all full."""
+    for path in corpora.essen_files():
+        for i, tune in enumerate(abc_notation.tunes(path.read_text("latin-1"))):
+            if (i % 10 == 0) == held_out and (song := _song(tune)):
+                yield song
 
 
-def _read(text: str) -> Song | None:
-    head = re.search(r"^M: *(\S+)\s+L: *(\S+)\s+K: *([A-G])([b#]?)(m?) *\n", text, flags=re.M)
-    if not head or head[1] not in _METERS:
+def _song(tune: abc_notation.AbcTune) -> Song | None:
+    header = tune.header
+    if header["M"] not in _METERS or not re.fullmatch("[A-G][b#]?m?", header["K"]):
         return None
-    meter, unit = Meter.parse(head[1]), 4 * TICKS * Fraction(head[2])
-    sharps = _FIFTHS.index(head[3]) - 1 + {"b": -7, "": 0, "#": 7}[head[4]] - 3 * bool(head[5])
-    if unit % 3:
+    meter, (sharps, _) = Meter.parse(header["M"]), abc_notation.signature(header["K"]) or (0, 0)
+    if 4 * TICKS * Fraction(header["L"]) % 3:
         return None
     notes: list[tuple[int, int, int]] = []
-    lines, now, tied, altered = [], 0, False, dict[str, int]()
-    for line, sign, letter, octaves, length, tie in _TOKEN.findall(text[head.end() :]):
-        if line:
-            lines.append(now)
-            altered = {}
-            continue
-        start, now = now, now + int(unit) * int(length or 1)
-        if letter != "z":
-            if sign:
-                altered[letter + octaves] = sign.count("^") - sign.count("_")
-            alter = altered.get(letter + octaves, (sharps - _FIFTHS.index(letter.upper()) + 6) // 7)
-            octave = 5 + letter.islower() + octaves.count("'") - octaves.count(",")
-            midi = 12 * octave + "C D EF G A B".index(letter.upper()) + alter
-            notes.append((midi, notes.pop()[1] if tied and notes else start, now))
-        tied = bool(tie)
+    lines, now, tied = [], 0, False
+    for written in tune.voices.get("", []):
+        for sign in written.signs:
+            start, now = now, now + round(sign.quarters * TICKS)
+            if sign.midi is not None:
+                notes.append((sign.midi, notes.pop()[1] if tied and notes else start, now))
+            tied = sign.tied
+        lines.append(now)
+    lines = lines[:-1]
     bar = int(meter.bar * TICKS)
     if len(notes) < 8 or not lines or any((line - lines[0]) % bar for line in lines):
         return None

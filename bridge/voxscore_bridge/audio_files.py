@@ -10,6 +10,11 @@ import soundfile
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.units import Floats
 
+AUDIO_SUFFIXES = (
+    *(".wav", ".flac", ".mp3", ".m4a", ".mp4", ".aac", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".caf"),
+    *(".webm", ".wma", ".amr", ".3gp", ".mov", ".au", ".w64"),
+)
+
 _BLOCK = 65_536
 _SURVEY_S = 30  # of sound, from which the mix of channels is chosen
 _CURE = "Give a recording such as WAV, FLAC, MP3, M4A or Ogg."

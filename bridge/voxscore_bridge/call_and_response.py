@@ -112,7 +112,7 @@ def main() -> None:
         try:
             _serve(answers)
         except VoxscoreError as error:
-            cure = " Start the training again." * isinstance(error, AudioLost)
+            cure = " Run the command again." * isinstance(error, AudioLost)
             pickle.dump(VoxscoreError(f"{error}{cure}"), answers)
             answers.flush()
     os._exit(0)  # the audio libraries' own exit handlers can hang

@@ -18,6 +18,10 @@ def say(text: str) -> None:
     _print(text, sys.stdout)
 
 
+def remark(text: str) -> None:
+    _print(text, sys.stderr)
+
+
 def warn(text: str) -> None:
     _print(f"warning: {text}", sys.stderr)
 

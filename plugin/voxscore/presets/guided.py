@@ -4,6 +4,7 @@ Each kept take is stored at once with its melody, so a course can be stopped and
 """
 
 import io
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
@@ -43,11 +44,15 @@ def record(booth: Booth, exercise: Exercise, tempo_bpm: float) -> Floats:
     return heard[round((LEAD_BEATS * 60 / tempo_bpm - _EARLY_S) * booth.sample_rate) :]
 
 
-def judge(audio: Floats, sample_rate: int, exercise: Exercise) -> Lesson:
+def _tune(exercise: Exercise) -> Tune:
+    """A beat lasts a second."""
     ends = np.cumsum([beats for _, beats in exercise.notes]).tolist()
     spans = zip([0.0, *ends], ends, exercise.notes, strict=False)
-    notes = tuple(MelodyNote(start, end, midi, start) for start, end, (midi, _) in spans)
-    return lesson_from(open_audio(audio, sample_rate), Tune(exercise.title, notes))
+    return Tune(exercise.title, tuple(MelodyNote(start, end, midi, start) for start, end, (midi, _) in spans))
+
+
+def judge(audio: Floats, sample_rate: int, exercise: Exercise) -> Lesson:
+    return lesson_from(open_audio(audio, sample_rate), _tune(exercise))
 
 
 def feedback(lesson: Lesson, exercise: Exercise) -> str:
@@ -86,12 +91,8 @@ class Course:
         _write_audio(self.slide, audio, sample_rate)
 
     def keep(self, number: int, exercise: Exercise, audio: Floats, sample_rate: int) -> None:
-        track, file = mido.MidiTrack(), io.BytesIO()
-        for midi, beats in exercise.notes:
-            track.append(mido.Message("note_on", note=midi))
-            track.append(mido.Message("note_off", note=midi, time=round(beats * _TICKS)))
-        mido.MidiFile(type=0, ticks_per_beat=_TICKS, tracks=[track]).save(file=file)
-        write_atomically(self._take(number).with_suffix(".mid"), file.getvalue())
+        notes = [(note.midi, note.beat, note.offset_s) for note in _tune(exercise).notes]
+        write_atomically(self._take(number).with_suffix(".mid"), melody_as_midi(notes))
         _write_audio(self._take(number), audio, sample_rate)
 
     def close(self) -> Path | None:
@@ -106,6 +107,17 @@ class Course:
             raise VoxscoreError(
                 f"cannot move {self.folder}: {error.strerror}. Check its permissions."
             ) from None
+
+
+def melody_as_midi(notes: Iterable[tuple[int, float, float]]) -> bytes:
+    """Each note is its number, and the beats at which it starts and ends."""
+    track, file, now = mido.MidiTrack(), io.BytesIO(), 0
+    for midi, start, end in notes:
+        for kind, tick in (("note_on", round(start * _TICKS)), ("note_off", round(end * _TICKS))):
+            track.append(mido.Message(kind, note=midi, time=tick - now))
+            now = tick
+    mido.MidiFile(type=0, ticks_per_beat=_TICKS, tracks=[track]).save(file=file)
+    return file.getvalue()
 
 
 def _write_audio(path: Path, audio: Floats, sample_rate: int) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from voxscore.settings import Settings
 from voxscore.takes import frames, open_audio
 from voxscore_bridge import melody_files
-from voxscore_bridge.audio_files import Recording
+from voxscore_bridge.audio_files import AUDIO_SUFFIXES, Recording
 from voxscore_bridge.melody_files import Tune, read_tune
 from voxscore_scoring import methods
 from voxscore_scoring.errors import VoxscoreError
@@ -17,9 +17,6 @@ from voxscore_scoring.intent.alignment import match
 from voxscore_scoring.intent.lessons import Lesson
 from voxscore_scoring.notes.types import NoteEnd, NoteStart
 from voxscore_scoring.notes.whole import WholeTakeTracker, notes_from
-
-_AUDIO = {".wav", ".flac", ".mp3", ".m4a", ".mp4", ".aac", ".ogg", ".oga", ".opus", ".aif", ".aiff", ".caf"}
-_AUDIO |= {".webm", ".wma", ".amr", ".3gp", ".mov", ".au", ".w64"}
 
 
 def lesson_from(recording: Recording, tune: Tune) -> Lesson:
@@ -51,7 +48,7 @@ def lessons_in(folder: Path, left_out: Callable[[str], None]) -> Iterator[Lesson
     except OSError as error:
         raise VoxscoreError(f"cannot read {folder}: {error.strerror}. Give a folder of takes.") from None
     melodies = {p.stem.casefold(): p for p in reversed(files) if p.suffix.lower() in melody_files.SUFFIXES}
-    takes = [path for path in files if path.suffix.lower() in _AUDIO]
+    takes = [path for path in files if path.suffix.lower() in AUDIO_SUFFIXES]
     if not takes:
         raise VoxscoreError(f"{folder} has no recordings. Put each beside its melody: song.wav and song.mid.")
     for take in takes:

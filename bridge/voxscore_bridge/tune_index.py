@@ -1,0 +1,130 @@
+"""What has been read from a library's files, kept so that each is read only once.
+
+An index is a NumPy archive of two arrays: `notes`, and `manifest`, which is JSON in UTF-8.
+"""
+
+import io
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from voxscore_bridge.atomic import write_atomically
+from voxscore_bridge.excerpts import bars_of
+from voxscore_bridge.tunes import Bar, MelodyNote, Tune
+
+VERSION = 1  # raise it too when files would now be read differently
+NOTE = np.dtype(
+    [
+        *((name, "<f4") for name in ("onset_s", "offset_s", "pitch", "beat", "beats", "downbeat")),
+        *((name, "<i4") for name in ("midi", "bar", "count", "unit")),
+    ]
+)
+
+
+class DamagedIndex(Exception):
+    pass
+
+
+class Line(NamedTuple):
+    """One melodic line of a file's `piece`-th piece. `notes` is of type NOTE."""
+
+    piece: int
+    title: str
+    part: str
+    number: int
+    sharps: int | None
+    minor: bool | None
+    notes: NDArray[Any]
+
+    @classmethod
+    def of(cls, piece: int, tune: Tune, sung: Sequence[float] | None = None) -> "Line":
+        """`sung` has the pitches of a recording."""
+        pitches = sung or [note.midi for note in tune.notes]
+        rows = [
+            (
+                note.onset_s,
+                note.offset_s,
+                pitch,
+                note.beat,
+                note.beats,
+                bar.beat,
+                note.midi,
+                bar.number,
+                *bar.meter,
+            )
+            for note, pitch, bar in zip(tune.notes, pitches, bars_of(tune), strict=True)
+        ]
+        return cls(piece, tune.title, tune.part, tune.number, tune.sharps, tune.minor, np.array(rows, NOTE))
+
+    def tune(self) -> Tune:
+        notes = self.notes[["onset_s", "offset_s", "midi", "beat", "beats"]].tolist()
+        bars = dict.fromkeys(self.notes[["bar", "downbeat", "count", "unit"]].tolist())
+        return Tune(
+            self.title,
+            tuple(MelodyNote(*note) for note in notes),
+            self.part,
+            self.number,
+            tuple(Bar(number, beat, (count, unit)) for number, beat, count, unit in bars),
+            self.sharps,
+            self.minor,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One file. `stamp` changes when it does, and `problem` says why it could not be read."""
+
+    stamp: tuple[int, ...]
+    lines: tuple[Line, ...] = ()
+    problem: str = ""
+
+
+def stamp(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def save(path: Path, entries: Mapping[str, Entry]) -> None:
+    files = {
+        name: [entry.stamp, entry.problem, [[*line[:-1], len(line.notes)] for line in entry.lines]]
+        for name, entry in entries.items()
+    }
+    manifest = json.dumps({"format": "voxscore-index", "version": VERSION, "files": files}).encode()
+    notes = np.concatenate(
+        [np.empty(0, NOTE), *(line.notes for e in entries.values() for line in e.lines)], dtype=NOTE
+    )
+    file = io.BytesIO()
+    np.savez(file, manifest=np.frombuffer(manifest, np.uint8), notes=notes)
+    write_atomically(path, file.getvalue())
+
+
+def load(path: Path) -> dict[str, Entry]:
+    """Empty if there is no index, or it is another release's. The archive's checksums show damage."""
+    if not path.exists():
+        return {}
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            manifest = json.loads(archive["manifest"].tobytes())
+            if manifest["version"] != VERSION:
+                return {}
+            notes = archive["notes"]
+        entries, at = {}, 0
+        for name, (stamped, problem, listed) in manifest["files"].items():
+            lines = []
+            for piece, title, part, number, sharps, minor, count in listed:
+                lines.append(Line(piece, title, part, number, sharps, minor, notes[at : at + count]))
+                at += count
+            entries[name] = Entry(tuple(stamped), tuple(lines), problem)
+    except Exception as error:  # zipfile, numpy and json each raise several kinds
+        raise DamagedIndex from error
+    if notes.dtype != NOTE or at != len(notes):
+        raise DamagedIndex
+    return entries

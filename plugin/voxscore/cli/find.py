@@ -1,0 +1,135 @@
+"""`voxscore find`."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from voxscore.cli.console import complain, counted, progress_bar, remark, say, warn
+from voxscore.cli.groups import grouped
+from voxscore.cli.hearing import hearing, microphone
+from voxscore.formats import format_of
+from voxscore.settings import Settings, check_choice
+from voxscore_bridge.atomic import write_atomically
+from voxscore_bridge.routing import Routing
+from voxscore_scoring.errors import VoxscoreError
+
+if TYPE_CHECKING:
+    from voxscore.find.search import Finder, Match, Query
+
+_NOTES_SHOWN = 16
+
+
+@grouped(settings=hearing, routing=microphone)
+def find(
+    recordings: Annotated[
+        list[Path] | None, Argument(metavar="[AUDIO]...", help="What to look for. Without any, you sing.")
+    ] = None,
+    library: Annotated[
+        list[str] | None,
+        Option(
+            metavar="DIR|essen",
+            help="Where to look: tunes or recordings. May be repeated. By default, essen.",
+        ),
+    ] = None,
+    mode: Annotated[
+        str, Option("--mode", metavar="MODE", help="approximate, or an exact interval or contour.")
+    ] = "approximate",
+    top: Annotated[int, Option(metavar="N", min=1, help="How many tunes to list.")] = 10,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="Draw the best passage: svg, pdf or musicxml."),
+    ] = None,
+    seconds: Annotated[int, Option(metavar="S", min=2, max=60, help="How long you sing.")] = 10,
+    as_json: Annotated[bool, Option("--json", help="Print a line of JSON for each query.")] = False,
+    *,
+    settings: Settings,
+    routing: Routing,
+) -> None:
+    """Find a tune by singing any part of it, in any key and tempo."""
+    from voxscore.export.marked import FORMATS
+    from voxscore.find.search import MODES, TooFewNotes, listen
+
+    check_choice("mode", mode, MODES)
+    kind = format_of(output, FORMATS) if output else ""
+    sources: list[Path | None] = [*recordings] if recordings else [None]
+    if output and (len(sources) > 1 or (sources[0] and output.resolve() == sources[0].resolve())):
+        raise VoxscoreError(
+            "-o draws the match of one query, into a file of its own. Give one, and another name."
+        )
+    finder, errors = _open(library or ["essen"]), []
+    for source in sources:
+        head = {"query": source and str(source)}
+        try:
+            query = listen(source, settings=settings) if source else _sung(routing, settings, seconds)
+        except VoxscoreError as error:
+            errors.append(error)
+            (warn if isinstance(error, TooFewNotes) and len(sources) > 1 else complain)(str(error))
+            if as_json:
+                say(json.dumps(head | {"matches": [], "error": str(error)}))
+            continue
+        matches = finder.find(query, mode=mode, count=top)
+        if as_json:
+            rows = [{k: v for k, v in asdict(match).items() if k != "passage"} for match in matches]
+            say(json.dumps(head | {"matches": rows}))
+        else:
+            heard = counted(len(query.notes), "note")
+            say(f"{source or 'You sang'}: {heard}, sought in {counted(finder.tunes, 'tune')}")
+            say(_listing(matches) or _nothing(mode))
+        if output and matches:
+            write_atomically(output, finder.picture(matches[0], kind))
+    if len(errors) == len(sources) or not all(isinstance(error, TooFewNotes) for error in errors):
+        raise Exit(1)
+
+
+def _open(names: Sequence[str]) -> "Finder":
+    from voxscore.find.libraries import open_library
+    from voxscore.find.search import Finder
+
+    libraries = []
+    for name in dict.fromkeys(names):
+        with progress_bar(f"Indexing {name}") as progress:
+            libraries.append(opened := open_library(name, progress))
+        if opened.read:
+            remark(f"Indexed {counted(opened.read, 'file')} of {name}.")
+        for warning in opened.warnings:
+            warn(warning)
+    return Finder(libraries)
+
+
+def _sung(routing: Routing, settings: Settings, seconds: int) -> "Query":
+    import numpy as np
+
+    from voxscore.find.search import listen
+    from voxscore_bridge.call_and_response import Booth
+
+    with Booth(routing) as booth:
+        remark(f"Sing now, for {seconds} seconds. Audio from {booth.source}.")
+        audio = booth.exchange(np.zeros(seconds * booth.sample_rate, np.float32))
+    return listen(audio, sample_rate=booth.sample_rate, settings=settings)
+
+
+def _nothing(mode: str) -> str:
+    if mode == "approximate":
+        return "There is no other tune of that length to compare it with. Add a --library."
+    return f"No tune has that exact {mode} pattern. Sing fewer notes, or leave out --mode."
+
+
+def _listing(matches: Sequence["Match"]) -> str:
+    def clock(time_s: float) -> str:
+        return f"{int(time_s // 60)}:{int(time_s % 60):02}"
+
+    lines = []
+    for rank, match in enumerate(matches, 1):
+        place = f"bars {max(match.first_bar, 1)}-{max(match.last_bar, 1)}"
+        place = f"{clock(match.start_s)}-{clock(match.end_s)}" if match.recording else place
+        notes = " ".join(match.notes[:_NOTES_SHOWN]) + " ..." * (len(match.notes) > _NOTES_SHOWN)
+        lines += [
+            f"{rank:>3}. {match.score:.2f}  {', '.join(filter(None, [match.title, match.part]))}",
+            f"           {place}: {notes}",
+            f"           {match.source}" + f", tune {match.number}" * bool(match.number),
+        ]
+    return "\n".join(lines)

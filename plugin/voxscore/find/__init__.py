@@ -1,0 +1,1 @@
+"""Finding a tune by singing it: `libraries.open_library`, then `search.Finder`."""

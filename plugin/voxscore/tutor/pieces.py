@@ -1,0 +1,144 @@
+"""Chooses what to practise: a part and some bars of a chorale or a file, at a tempo and in a key."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from voxscore.export.text import printable
+from voxscore.tutor.choice import Choice
+from voxscore_bridge import corpora
+from voxscore_bridge.excerpts import Excerpt, bars_of, excerpt, note_names
+from voxscore_bridge.melody_files import SUFFIXES, read_pieces, sung_part
+from voxscore_bridge.tunes import Tune
+from voxscore_scoring.errors import VoxscoreError
+from voxscore_scoring.intent.keys import parse_key
+from voxscore_scoring.intent.types import Key
+from voxscore_scoring.notation.keys import signature
+from voxscore_scoring.rhythm.types import Melody
+
+_TEMPO_RANGE = (20, 300)
+_USUAL_TEMPO = 80
+_MOST_NOTES = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """A passage to sing. `parts` and `all_bars` say what else its source has to choose from."""
+
+    title: str
+    part: str
+    excerpt: Excerpt
+    parts: tuple[str, ...] = ()
+    all_bars: tuple[int, int] = (1, 1)
+
+    @property
+    def melody(self) -> Melody:
+        return self.excerpt.melody
+
+    @property
+    def key(self) -> Key:
+        return self.melody.notes[0].key or Key(0)
+
+    @property
+    def key_name(self) -> str:
+        written = signature(self.key)
+        return f"{note_names([60 + self.key.tonic], written.sharps, False)[0][:-1]} {written.mode}"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        midi = [note.midi for note in self.melody.notes]
+        return note_names(midi, signature(self.key).sharps, self.key.mode == "minor")
+
+    @property
+    def passage(self) -> str:
+        """Such as "Soprano, bars 1-4"."""
+        first, last = max(self.excerpt.bars[0], 1), max(*self.excerpt.bars, 1)
+        bars = f"bar {first}" if first == last else f"bars {first}-{last}"
+        return f"{self.part}, {bars}" if self.part else bars
+
+
+def chorales() -> list[corpora.Chorale]:
+    return corpora.chorales()
+
+
+def choose(choice: Choice) -> Piece:
+    title, parts = _parts(choice)
+    names = [printable(part.part) or f"Part {i}" for i, part in enumerate(parts, 1)]
+    tune = sung_part(parts) if choice.part is None else parts[_part_index(choice.part, names)]
+    numbers = [bar.number for bar in bars_of(tune)]
+    first, end = _span(choice.bars, numbers)
+    if end - first > _MOST_NOTES:
+        raise VoxscoreError(f"{title} has {end - first} notes. Choose some of its bars, as in --bars 1-16.")
+    chosen = excerpt(tune, first, end)
+    tempo = round(tune.tempo_bpm or _USUAL_TEMPO) if choice.tempo is None else choice.tempo
+    least, most = _TEMPO_RANGE
+    if choice.tempo is not None and not least <= tempo <= most:
+        raise VoxscoreError(f"a tempo of {tempo:g} is out of range. Give {least} to {most} beats a minute.")
+    melody = replace(_moved(chosen.melody, choice), tempo=min(max(tempo, least), most))
+    part = names[parts.index(tune)] if len(parts) > 1 else ""
+    return Piece(
+        printable(title), part, replace(chosen, melody=melody), tuple(names), (min(numbers), max(numbers))
+    )
+
+
+def _parts(choice: Choice) -> tuple[str, list[Tune]]:
+    path, title = Path(choice.melody), ""
+    if path.suffix.lower() not in SUFFIXES and not path.is_file():
+        if not (chorale := corpora.find_chorale(os.fspath(choice.melody))):
+            raise VoxscoreError(
+                f'"{choice.melody}" is neither a melody file nor a chorale. Give a MusicXML, MIDI or ABC '
+                "file, or a chorale's number from: voxscore tutor --list"
+            )
+        path, title = chorale.path, f"{chorale.title} (BWV {chorale.bwv})"
+    pieces = read_pieces(path, repeats=choice.repeats)
+    for parts in pieces:
+        if choice.tune in (None, parts[0].number):
+            # The chorales' tempo marks are the encoder's default, not Bach's.
+            return title or parts[0].title, [replace(p, tempo_bpm=None) for p in parts] if title else parts
+    cure = f"Give {pieces[0][0].number} to {pieces[-1][0].number}" if len(pieces) > 1 else "Leave out --tune"
+    raise VoxscoreError(f"{path} has no tune {choice.tune}. {cure}.")
+
+
+def _part_index(asked: str, names: Sequence[str]) -> int:
+    text, folded = asked.strip().casefold(), [name.casefold() for name in names]
+    if text in folded:
+        return folded.index(text)
+    for i, name in enumerate(folded):
+        if text == str(i + 1) or (text and not text.isdecimal() and name.startswith(text)):
+            return i
+    listed = ", ".join(f"{i} {name}" for i, name in enumerate(names, 1))
+    raise VoxscoreError(f'there is no part "{asked}". Give a number or a name: {listed}.')
+
+
+def _span(bars: str | None, numbers: Sequence[int]) -> tuple[int, int]:
+    if bars is None:
+        return 0, len(numbers)
+    found = re.fullmatch(r"\s*([0-9]{0,6})\s*([-–:]?)\s*([0-9]{0,6})\s*", bars)
+    if not found or not (found[1] or found[3]) or (found[3] and not found[2]):
+        raise VoxscoreError(f'"{bars}" is not a range of bars. Give one such as 5-8, 5 or 9-.')
+    low = int(found[1] or 0)
+    high = int(found[3]) if found[3] else max(numbers) if found[2] else low
+    inside = [i for i, number in enumerate(numbers) if (0 if low == 1 else low) <= number <= high]
+    if not inside:
+        raise VoxscoreError(
+            f"there are no notes in bars {bars}. Choose from {max(min(numbers), 1)} to {max(numbers)}."
+        )
+    return inside[0], inside[-1] + 1
+
+
+def _moved(melody: Melody, choice: Choice) -> Melody:
+    if choice.key is not None:
+        own, asked = melody.notes[0].key or Key(0), parse_key(choice.key)
+        if asked != parse_key(asked.spelling or "C") and asked.mode != own.mode:
+            raise VoxscoreError(
+                f"the melody is {own.mode}, and {choice.key} is not. Give a tonic alone: {asked.spelling}."
+            )
+        melody = melody.transposed((asked.tonic - own.tonic + 6) % 12 - 6)
+        key = replace(asked, mode=own.mode)
+        melody = replace(melody, notes=tuple(replace(note, key=key) for note in melody.notes))
+    melody = melody.transposed(choice.transpose)
+    if not all(12 <= note.midi <= 127 for note in melody.notes):
+        raise VoxscoreError("the melody lies out of range. Change --transpose, or choose another part.")
+    return melody

@@ -1,0 +1,27 @@
+"""McNab, Smith and Witten's (1996) two searches: the same intervals, or the same ups and downs."""
+
+import numpy as np
+
+from voxscore_scoring.matching.search import Passage
+from voxscore_scoring.units import Ints
+
+
+def occurrences(sung: Ints, midi: Ints, edges: Ints, *, contour: bool) -> list[Passage]:
+    """The passage of each line that has every step of `sung`. Rhythm is ignored.
+
+    Among passages of one contour, those with the nearest intervals score highest, and come first.
+    """
+    wanted, steps = np.diff(sung.astype(int)), np.diff(midi.astype(int))
+    shape = np.sign if contour else np.asarray
+    starts = np.arange(max(len(steps) - len(wanted) + 1, 0))
+    for k, step in enumerate(shape(wanted)):
+        starts = starts[shape(steps[starts + k]) == step]
+    lines = np.searchsorted(edges, starts, side="right") - 1
+    inside = starts + len(sung) <= edges[lines + 1]
+    starts, lines = starts[inside], lines[inside]
+    scores = np.exp(-np.abs(steps[starts[:, None] + np.arange(len(wanted))] - wanted).mean(axis=1))
+    found: dict[int, Passage] = {}
+    for k in np.argsort(-scores, kind="stable"):
+        first = int(starts[k] - edges[lines[k]])
+        found.setdefault(int(lines[k]), Passage(int(lines[k]), first, first + len(sung), float(scores[k])))
+    return list(found.values())
