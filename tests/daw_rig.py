@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -21,6 +22,7 @@ DPF = Path(os.environ.get("DPF", "/usr/share/dpf"))
 CONTROLS = re.findall(
     r'^    \{"(\w+)"', (HERE.parent / "plugin/daw/parameters.hpp").read_text(), re.MULTILINE
 )
+_ATTEMPTS = 6
 MISSING, STARTING, LISTENING, TROUBLE = range(4)
 
 
@@ -130,9 +132,13 @@ class ClapHost:
 
 
 def record_in_ardour(
-    server: JackServer, studio: Studio, audio: Floats, mode: str, folder: Path, plugins: Path | None = None
+    server: JackServer, studio: Studio, audio: Floats, mode: str, folder: Path, *, passes: int = 1
 ) -> list[tuple[float, int]]:
-    """The onset and pitch of each note on Ardour's MIDI track. With a plugin, 0 is where `audio` starts."""
+    """The onset and pitch of each note on Ardour's MIDI track. With a plugin, 0 is where `audio` starts.
+
+    The plugins are in `folder`/plugins. With 2 passes, the notes come from the recorded voice.
+    """
+    plugins = folder / "plugins"
     env = (
         os.environ | server.env | {"XDG_CONFIG_HOME": f"{folder}/config", "XDG_CACHE_HOME": f"{folder}/cache"}
     )
@@ -141,29 +147,39 @@ def record_in_ardour(
     if mode == "VST3":
         _scan_vst3(folder, plugins, env)
     seconds, core = len(audio) / server.sample_rate + 0.5, min(os.sched_getaffinity(0))
-    words = ["taskset", "-c", core, program, HERE / "ardour_take.lua", folder / "song", mode, seconds]
-    with (log := folder / "ardour.log").open("w") as output:
-        ardour = subprocess.Popen(
-            list(map(str, words)), env=env, stdin=subprocess.DEVNULL, stdout=output, stderr=output
-        )
+    words = ["taskset", "-c", core, program, HERE / "ardour_take.lua", folder / "song", mode, passes, seconds]
+    log = folder / "ardour.log"
 
     def said(word: str) -> list[list[str]]:
-        return [
-            line.split()[1:]
-            for line in log.read_text(errors="replace").splitlines()
-            if line.split()[:1] == [word]
-        ]
+        lines = map(str.split, log.read_text(errors="replace").splitlines())
+        return [line[1:] for line in lines if line[:1] == [word]]
 
-    try:
-        wait_for(lambda: said("sing") or ardour.poll() is not None, "Ardour to roll", 120)
-        studio.start(audio)
-        wait_for(lambda: said("done") or ardour.poll() is not None, "Ardour's take", 120 + 6 * seconds)
-        assert said("done"), log.read_text()
-        with suppress(subprocess.TimeoutExpired):
-            ardour.wait(5)
-    finally:
-        ardour.kill()
-        ardour.wait()
+    def attempt() -> None:
+        shutil.rmtree(folder / "song", ignore_errors=True)
+        with log.open("w") as out:
+            ardour = subprocess.Popen(
+                [*map(str, words)], env=env, stdin=subprocess.DEVNULL, stdout=out, stderr=out
+            )
+        try:
+            wait_for(
+                lambda: said("sing") or said("stuck") or ardour.poll() is not None, "Ardour to roll", 120
+            )
+            studio.start(audio if said("sing") else audio[:0])
+            wait_for(
+                lambda: said("done") or said("stuck") or ardour.poll() is not None, "it", 120 + 6 * seconds
+            )
+            with suppress(subprocess.TimeoutExpired):
+                ardour.wait(5)
+        finally:
+            ardour.kill()
+            ardour.wait()
+
+    for _ in range(_ATTEMPTS):
+        attempt()
+        if not said("stuck"):
+            break
+        print("Ardour would not roll, and is started again.", file=sys.stderr)
+    assert said("done"), log.read_text()
 
     origin_s = 0.0
     if mode != "bridge":
@@ -178,9 +194,8 @@ def record_in_ardour(
     return [(float(t), m.note) for t, m in zip(times_s, file, strict=True) if m.type == "note_on"]
 
 
-def _scan_vst3(folder: Path, plugins: Path | None, env: dict[str, str]) -> None:
+def _scan_vst3(folder: Path, plugins: Path, env: dict[str, str]) -> None:
     """Headless Ardour reads its cache of VST3 plugins, and does not fill it."""
-    assert plugins
     shutil.copytree(plugins / "voxscore.vst3", bundle := folder / ".vst3/voxscore.vst3")
     scanner = next(Path("/usr/lib").glob("ardour*/ardour-vst3-scanner"))
     subprocess.run(

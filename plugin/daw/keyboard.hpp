@@ -14,6 +14,8 @@ public:
         if (kind == 0x80 && !down[key]) return false;
         if (kind == 0x80 || kind == 0x90) down[key] = kind == 0x90;
         if (kind == 0xE0) bent[channel] = data[1] != 0 || data[2] != 64;
+        if (kind == 0xB0 && data[1] == 7) faded[channel] = true;
+        if (kind == 0xB0 && data[1] == 11) hushed[channel] = true;
         return true;
     }
 
@@ -24,14 +26,17 @@ public:
     bool release(Send send) {
         for (int key = 0; key < 16 * 128 && down.any(); ++key)
             if (down[key]) down[key] = !send(0x80 | key / 128, key % 128, 64);
-        for (int channel = 0; channel < 16; ++channel)
+        for (int channel = 0; channel < 16; ++channel) {
             if (bent[channel]) bent[channel] = !send(0xE0 | channel, 0, 64);
+            if (faded[channel]) faded[channel] = !send(0xB0 | channel, 7, 100);
+            if (hushed[channel]) hushed[channel] = !send(0xB0 | channel, 11, 127);
+        }
         return down.none() && bent.none();
     }
 
 private:
     std::bitset<16 * 128> down;
-    std::bitset<16> bent;
+    std::bitset<16> bent, faded, hushed;  // volume and expression would leave a synth muted
 };
 
 }  // namespace voxscore

@@ -68,7 +68,7 @@ protected:
         parameter.enumValues.values = new ParameterEnumerationValue[count];
         const char* label = info.labels;
         for (int i = 0; i < count; ++i, label = std::strchr(label, '|') + 1)
-            parameter.enumValues.values[i] = {float(info.least + i), std::string(label, std::strchr(label, '|')).c_str()};
+            parameter.enumValues.values[i] = {float(info.least + i), std::string(label, std::strcspn(label, "|")).c_str()};
     }
 
     float getParameterValue(uint32_t index) const override {
@@ -95,7 +95,9 @@ protected:
     void sampleRateChanged(double) override { updateLatency(); }
 
     void activate() override {
-        courier.sampleRate = uint32_t(std::lround(getSampleRate()));
+        const uint32_t rate = uint32_t(std::lround(getSampleRate()));
+        if (rate != courier.sampleRate && courier.status >= kListening) courier.status = kStarting;  // a new engine
+        courier.sampleRate = rate;
         updateLatency();
         now += kGapFrames;
         mustRelease = true;

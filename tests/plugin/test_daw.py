@@ -67,8 +67,8 @@ def running(installed):
 def host(running):
     """One host and engine serve many tests, with the controls put back."""
     running.set(bypass=0, bend=0, chord=0, octave=0, hold=0, timing=0, preset=0, source=0, key=0, key_lock=0)
+    running.set(loudness=-2)
     running.tell("transport", 0, 120, 4, 4, 0)
-    running.bounce(np.zeros(1))
     running.tell("restart", running.rate)
     running.bounce(np.zeros(1))
     running.sent.clear()
@@ -138,7 +138,9 @@ def test_a_choice_that_cannot_be_followed_is_shown_and_the_notes_go_on(host, ins
 @pytest.mark.parametrize("fault", ["bypass", "stop", "deactivate"])
 def test_the_host_ends_a_note_in_the_very_next_block(host, fault):
     host.tell("transport", 1, 120, 4, 4, 0)
+    host.set(loudness=11)
     in_mid_note(host)
+    before = len(host.sent)
     {
         "bypass": lambda: host.set(bypass=1),
         "stop": lambda: host.tell("transport", 0, 120, 4, 4, 0),
@@ -146,6 +148,7 @@ def test_the_host_ends_a_note_in_the_very_next_block(host, fault):
     }[fault]()
     host.run(0.001)
     assert host.sounding == []
+    assert (0xB0, 11, 127) in [sent[2:] for sent in host.sent[before:]]
 
 
 def test_a_loop_in_mid_note_leaves_nothing_sounding(host):
@@ -172,6 +175,18 @@ def test_a_dead_or_frozen_engine_leaves_no_note_and_never_stalls_the_host(host, 
     host.bounce(np.zeros(1))
     host.bounce(PHRASE.audio)
     assert (host.get("status"), host.notes()) == (LISTENING, MELODY)
+
+
+def test_a_bounce_at_another_rate_and_as_a_mix(host):
+    host.rate = 44_100
+    host.tell("restart", host.rate)
+    host.set(source=1)
+    try:
+        host.bounce(easy_singing(MELODY, sample_rate=44_100).audio)
+    finally:
+        host.rate = 48_000
+    assert (host.get("status"), host.sounding) == (LISTENING, [])
+    assert set(host.notes()) >= set(MELODY)
 
 
 def test_with_no_engine_audio_passes_and_even_a_bounce_ends(new_host, home):
@@ -230,10 +245,11 @@ def server(need):
         yield server
 
 
-@pytest.mark.parametrize("kind", ["LV2", "VST3"])
-def test_ardour_records_the_plugins_notes_where_they_were_sung(server, installed, tmp_path, kind):
+@pytest.mark.parametrize(("kind", "passes"), [("LV2", 1), ("VST3", 2)])
+def test_ardour_records_the_plugins_notes_where_they_were_sung(server, installed, tmp_path, kind, passes):
+    (tmp_path / "plugins").symlink_to(installed / "plugins")
     with closing(Studio(server)) as studio:
-        notes = record_in_ardour(server, studio, PHRASE.audio, kind, tmp_path, installed / "plugins")
+        notes = record_in_ardour(server, studio, PHRASE.audio, kind, tmp_path, passes=passes)
     assert [midi for _, midi in notes] == MELODY
     assert np.median(errors_ms([onset_s for onset_s, _ in notes])) < 15
 

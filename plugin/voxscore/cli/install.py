@@ -37,13 +37,14 @@ def daw(
     ] = None,
 ) -> None:
     """Install the LV2, VST3 and CLAP plugins. Building them needs make, a C++ compiler and DPF."""
-    from voxscore import Stream
+    from voxscore import Settings, Stream
     from voxscore.daw.install import install_plugins
 
     say("Getting the plugin and its engine ready. The first time takes about a minute.")
     for path in install_plugins(built, folder):
         say(f"Wrote {path}")
-    Stream(48_000)  # compiled now, the engine starts in seconds under a DAW
+    for source in ("solo", "mix"):  # compiled now, the engine starts in seconds under a DAW
+        Stream(48_000, settings=Settings(source=source))
     say("Rescan plugins in your DAW, and put voxscore on the track that you sing into.")
 
 

@@ -132,6 +132,8 @@ def play(
     found = store.load(voice or path) if voice or path.exists() else Preset(Voice())
     expression = replace(found.expression, **given)
     if given or voice:
+        if not path.exists():
+            say(f"Made a new preset, {path}")
         keeping.save(name, replace(found, expression=expression), same_training=not voice)
     else:
         store.find(name)

@@ -1,6 +1,7 @@
 """What the voice does within a note: its bend, loudness and brightness, each 10 ms."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,12 @@ _QUIETEST_DB, _LOUDEST_DB = -54.0, -9.0
 _DARKEST, _BRIGHTEST = 8.0, 19.0  # the centroid, in mel bands, of a hum and of a bright "a"
 _BAND_NUMBERS = np.arange(BANDS, dtype=np.float32)
 
-_LANDED = 0.5  # semitones from the forecast within which a scoop is over
-_SETTLING = (8, 25)  # frames that an attack lasts, at least and at most
-_CENTRING = 40  # frames that a note's centre is averaged over
-_DRIFT, _DRIFT_RATE = 0.3, 0.02  # what creeps no farther than this moves the centre, and is no bend
+_LANDED = 0.5  # semitones from the forecast within which an attack is not bent
+_ATTACK, _YOUNG = 30, 60  # frames that an attack lasts, and that a note's centre is sought for
+_DRIFT, _DRIFT_RATE = 0.3, 0.03  # what creeps no farther than this moves the centre, and is no bend
 _OPENS, _CLOSES, _STILL = 0.2, 0.12, 15  # the gate: two distances, and the frames of calm that shut it
+_PLATEAU, _FLAT = 10, 0.22  # so many frames within so little: a young note has found its pitch
+_CYCLE = 18  # frames
 _LEAP = 2.5  # no voice moves so far in one frame: the tracker has slipped
 
 
@@ -60,33 +62,44 @@ class Bender:
         self.semitones = 0.0
         self._centre = landing
         self._last = landing
-        self._age = self._centred = 0
+        self._age = 0
+        self._landed = False
+        self._scoop = math.inf
         self._calm = _STILL
+        self._recent: deque[float] = deque(maxlen=_CYCLE)
 
     def push(self, pitch: float) -> float:
         self._age += 1
         if abs(pitch - self._last) < _LEAP:
             self._last = pitch
-            target = self._attack(pitch) if self._attacking(pitch) else self._sustain(pitch)
+            self._recent.append(pitch)
+            if self._age >= _ATTACK and (self._age < _YOUNG or not self._landed):
+                self._seek_centre()
+            target = self._sustain(pitch) if self._landed else self._attack(pitch)
             self.semitones += 0.6 * (target - self.semitones)
             if not target and abs(self.semitones) < 0.01:
                 self.semitones = 0.0
         return self.semitones
 
-    def _attacking(self, pitch: float) -> bool:
-        wait = _SETTLING[abs(pitch - self._centre) > _LANDED]
-        return not self._centred and self._age <= wait
+    def _seek_centre(self) -> None:
+        """The centre is where the voice comes to rest, or else its mean over a cycle of vibrato."""
+        latest = list(self._recent)[-_PLATEAU:]
+        rests = len(latest) == _PLATEAU and max(latest) - min(latest) < _FLAT
+        level = sum(latest) / len(latest)
+        if rests and (not self._landed or abs(level - self._centre) < _LANDED):
+            self._centre, self._calm, self._landed = level, _STILL, True
+        elif not self._landed:
+            self._centre, self._landed = sum(self._recent) / len(self._recent), True
 
     def _attack(self, pitch: float) -> float:
+        """A scoop only shrinks. Where the voice leaves the forecast, the forecast was wrong."""
         apart = pitch - self._centre
-        return math.copysign(max(abs(apart) - _LANDED, 0), apart)
+        self._scoop = min(self._scoop, max(abs(apart) - _LANDED, 0))
+        return math.copysign(self._scoop, apart)
 
     def _sustain(self, pitch: float) -> float:
-        self._centred += 1
-        if self._centred <= _CENTRING:
-            self._centre += (pitch - self._centre) / self._centred
-        elif abs(pitch - self._centre) < _DRIFT:
-            self._centre += _DRIFT_RATE * (pitch - self._centre)
+        if abs(crept := sum(self._recent) / len(self._recent) - self._centre) < _DRIFT:
+            self._centre += _DRIFT_RATE * crept
         apart = pitch - self._centre
         self._calm = 0 if abs(apart) > (_CLOSES if self._calm < _STILL else _OPENS) else self._calm + 1
         return apart if self._calm < _STILL else 0.0
