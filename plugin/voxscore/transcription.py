@@ -10,6 +10,7 @@ from voxscore.formats import NOTE_FORMATS, format_of
 from voxscore.score_settings import ScoreSettings, write_down
 from voxscore_bridge.atomic import write_atomically
 from voxscore_scoring.intent.types import IntendedNote
+from voxscore_scoring.rhythm.types import Melody
 from voxscore_scoring.units import velocity
 
 
@@ -48,13 +49,13 @@ class Transcription:
                 note.sung.onset_s,
                 note.sung.offset_s,
                 note.sung.pitch,
-                written.midi,
+                placed.midi,
                 velocity(note.sung.level_db),
-                float(written.beat),
+                float(placed.beat),
                 emitted_s[i] if emitted_s else None,
                 note.confidence,
             )
-            for i, (note, written) in enumerate(zip(notes, self._melody.notes, strict=True))
+            for i, (note, placed) in enumerate(zip(notes, self._melody.notes, strict=True))
         )
 
     def __repr__(self) -> str:
@@ -65,16 +66,26 @@ class Transcription:
 
         With `bend_range`, in semitones, a MIDI file follows the voice around each note with pitch bends.
         """
-        write_atomically(Path(path), self._render(format_of(Path(path), NOTE_FORMATS), bend_range))
+        write_atomically(Path(path), render(self, format_of(Path(path), NOTE_FORMATS), bend_range))
 
-    def _render(self, kind: str, bend_range: int | None = None) -> bytes:
-        if kind in ("csv", "json"):
-            return (tables.notes_csv if kind == "csv" else tables.notes_json)(self.notes)
-        if kind == "mid":
-            from voxscore.export.midi import midi_file
 
-            return midi_file(self._intended, self._melody, self._score, bend_range)
-        from voxscore.export import scores
+def intended(take: Transcription) -> Sequence[IntendedNote]:
+    return take._intended
 
-        writers = {"musicxml": scores.musicxml, "mxl": scores.mxl, "svg": scores.svg, "pdf": scores.pdf}
-        return writers[kind](self._melody, self._score)
+
+def written(take: Transcription) -> Melody:
+    return take._melody
+
+
+def render(take: Transcription, kind: str, bend_range: int | None = None) -> bytes:
+    """`kind` is one of NOTE_FORMATS."""
+    if kind in ("csv", "json"):
+        return (tables.notes_csv if kind == "csv" else tables.notes_json)(take.notes)
+    if kind == "mid":
+        from voxscore.export.midi import midi_file
+
+        return midi_file(take._intended, take._melody, take._score, bend_range)
+    from voxscore.export import scores
+
+    writers = {"musicxml": scores.musicxml, "mxl": scores.mxl, "svg": scores.svg, "pdf": scores.pdf}
+    return writers[kind](take._melody, take._score)
