@@ -16,12 +16,13 @@ MuseScore {
     pluginType: "dialog"
     requiresScore: false
     width: 560
-    height: 400
+    height: 440
 
     property string python: "python3"
     property var presets: []
     property string preset: ""
     property string lastTake: ""
+    property bool accompanied: false
     property bool markDoubtful: false
     property string message: ""
     property bool failed: false
@@ -83,13 +84,15 @@ MuseScore {
             return
         // readScore is missing from most releases of version 4, so there voxscore opens the score.
         var request = { preset: preset, markDoubtful: markDoubtful, open: mscoreMajorVersion >= 4 }
+        request.source = accompanied ? "mix" : "solo"
         for (var i = 0; i < fields.count; i++)
             request[fields.model[i].name] = fields.itemAt(i).text
         say("Listening…", false)
         ask(request, function (answer) {
             var score = answer.score && !request.open ? readScore(answer.score) : null
             if (answer.score)
-                say("Wrote " + answer.notes + " notes to " + answer.score, false)
+                say("Wrote " + answer.notes + " notes to " + answer.score + (answer.soundsAccompanied
+                    ? "\nThis sounds accompanied. Choose With instruments, and make the score again." : ""), false)
             done(score)
         })
     }
@@ -194,6 +197,25 @@ MuseScore {
                                 opacity: 0.5
                                 anchors.verticalCenter: parent.verticalCenter
                             }
+                        }
+                    }
+                }
+            }
+
+            Item {
+                width: parent.width
+                height: 28
+                Text { y: 6; text: "Singing"; color: colours.windowText }
+                Row {
+                    x: 90
+                    spacing: 4
+                    Repeater {
+                        model: ["Alone", "With instruments"]
+                        Loader {
+                            property string label: modelData
+                            property bool lit: accompanied === (index === 1)
+                            function pressed() { accompanied = index === 1 }
+                            sourceComponent: button
                         }
                     }
                 }

@@ -1,12 +1,13 @@
 """Trains Ellis and Poliner's classifier and its HMM, on karaoke mixes and synthesised MIDI."""
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 from sklearn.svm import LinearSVC
 
-from training.corpus import Corpus
+from training.corpus import Corpus, read
 from training.examples import pick
 from training.mix.remix import Studio
 from voxscore_scoring.network import MODELS, Weights
@@ -16,23 +17,38 @@ from voxscore_scoring.pitch.mix.svm import DELAY, LOWEST, NOTES, WINDOW, decode,
 from voxscore_scoring.units import Floats, Ints
 
 _SHARES = {"karaoke": 50.0, "operatic": 15, "sung": 5, "instrument": 30}
-_EXCERPTS, _FRAMES_EACH, _HELD_OUT = 1200, 50, 40
+_EXCERPTS, _FRAMES_EACH = 1000, 40
 
 
-def _excerpt(studio: Studio, seed: int, *, frames: int | None = None) -> tuple[Floats, Floats, Ints, Ints]:
-    """Features, energy and class of some voiced frames, or else of all; and the class of every frame.
+def _classes(pitch: Floats) -> Ints:
+    """Of each frame that has a whole window. The last class is "unvoiced"."""
+    notes = np.round(np.nan_to_num(pitch[:-DELAY])).astype(int) - LOWEST
+    return np.where((notes >= 0) & (notes < NOTES), notes, NOTES)
+
+
+def _windows(audio: Floats) -> Floats:
+    return Framer(RATE, WINDOW).push(np.pad(audio, (0, 20)))[DELAY:]
+
+
+def _excerpt(studio: Studio, seed: int) -> tuple[Floats, Ints, Ints]:
+    """Features and class of some voiced frames, and the class of every frame.
 
     Each excerpt is resampled to a transposition of its own.
     """
     rng = np.random.default_rng([6, seed])
     source = pick(_SHARES, rng)
-    lead = studio.lead(source, rng)
-    clip = studio.mix(lead, rng, sung=source != "instrument").clip
-    notes = np.round(np.nan_to_num(clip.pitch[:-DELAY])).astype(int) - LOWEST
-    classes = np.where((notes >= 0) & (notes < NOTES), notes, NOTES)
-    windows = Framer(RATE, WINDOW).push(np.pad(clip.audio, (0, 20)))[DELAY:]
-    chosen = rng.permutation(np.flatnonzero(classes < NOTES))[:frames] if frames else np.arange(len(classes))
-    return *features(windows[chosen]), classes[chosen], classes
+    clip = studio.mix(studio.lead(source, rng), rng, sung=source != "instrument").clip
+    classes = _classes(clip.pitch)
+    chosen = rng.permutation(np.flatnonzero(classes < NOTES))[:_FRAMES_EACH]
+    return features(_windows(clip.audio)[chosen])[0], classes[chosen], classes
+
+
+def _development(corpus: Corpus) -> Iterator[tuple[Floats, Floats, Ints]]:
+    """Features, energy and classes of held-out singers, 6 dB over their backing as on a record."""
+    for path, clip in zip(corpus.karaoke_paths(validation=True), corpus.karaoke_validation, strict=True):
+        backing = read(path.with_name(path.name.replace(".voice.", ".backing.")))[: len(clip.audio)]
+        mix = 2 * clip.audio / clip.audio.std() + backing / backing.std()
+        yield *features(_windows(0.02 * mix)), _classes(clip.pitch)
 
 
 def _chain(sequences: tuple[Ints, ...]) -> Weights:
@@ -52,32 +68,29 @@ def _chain(sequences: tuple[Ints, ...]) -> Weights:
 
 def train(corpus: Corpus) -> None:
     studio = Studio(corpus)
-    rows, _, classes, sequences = zip(
-        *(_excerpt(studio, i, frames=_FRAMES_EACH) for i in range(_EXCERPTS)), strict=True
-    )
-    svm = LinearSVC(C=0.003, dual=True, loss="hinge", tol=0.1, intercept_scaling=20, random_state=0)
+    rows, classes, sequences = zip(*(_excerpt(studio, i) for i in range(_EXCERPTS)), strict=True)
+    svm = LinearSVC(C=0.01, dual=False, tol=0.01, intercept_scaling=10)
     svm.fit(np.concatenate(rows), np.concatenate(classes))
 
-    held = [_excerpt(studio, _EXCERPTS + i)[:3] for i in range(_HELD_OUT)]
+    held = list(_development(corpus))
     held_rows, _, held_classes = (np.concatenate(parts)[::5] for parts in zip(*held, strict=True))
-    voiced = held_classes < NOTES
-    right = held_classes[voiced, None] == svm.classes_
-    curve = LogisticRegression().fit(svm.decision_function(held_rows[voiced]).reshape(-1, 1), right.ravel())
-    model = {
+    margins, truth = (
+        svm.decision_function(held_rows[held_classes < NOTES]),
+        held_classes[held_classes < NOTES],
+    )
+    curve = LogisticRegression().fit(margins.reshape(-1, 1), (truth[:, None] == svm.classes_).ravel())
+    weights = {
         "svm.weight": curve.coef_[0] * svm.coef_.T,
         "svm.bias": curve.coef_[0] * svm.intercept_ + curve.intercept_,
     }
-    model = {name: array.astype(np.float32) for name, array in (model | _chain(sequences)).items()}
-    heard = [(log_posteriors(rows, model), energy, truth) for rows, energy, truth in held]
+    model = {name: array.astype(np.float32) for name, array in (weights | _chain(sequences)).items()}
+    heard = [(log_posteriors(rows, model), energy) for rows, energy, _ in held]
 
     def accuracy(voicing: tuple[float, float]) -> float:
-        found = (
-            decode(posteriors, energy, model | {"voicing": np.array(voicing)})
-            for posteriors, energy, _ in heard
-        )
+        found = (decode(*frames, model | {"voicing": np.array(voicing)}) for frames in heard)
         states = np.concatenate([np.where(on, pitch - LOWEST, NOTES) for pitch, on in found])
-        return float(np.mean(states == np.concatenate([truth for *_, truth in heard])))
+        return float(np.mean(states == np.concatenate([truth for *_, truth in held])))
 
-    voicing = max(product((0.2, 0.3, 0.45, 0.6, 0.8), (0.1, 0.2, 0.3, 0.4, 0.47)), key=accuracy)
+    voicing = max(product((0.2, 0.3, 0.4, 0.5, 0.6), (0.3, 0.4, 0.45, 0.48)), key=accuracy)
     print(f"svm: threshold and alpha {voicing}, accuracy on held-out mixes {accuracy(voicing):.3f}")
     np.savez(MODELS / "svm.npz", voicing=np.array(voicing, np.float32), **model)  # type: ignore[arg-type]

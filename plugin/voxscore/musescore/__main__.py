@@ -41,7 +41,8 @@ def _transcribe(request: dict[str, Any]) -> dict[str, object]:
         meter=meter or None,
         mark_doubtful=bool(request.get("markDoubtful")),
     )
-    take = voxscore.transcribe(recording, settings=voxscore.Settings(preset=preset or None), score=score)
+    settings = voxscore.Settings(preset=preset or None, source=request.get("source", "solo"))
+    take = voxscore.transcribe(recording, settings=settings, score=score)
     # MuseScore will not load a path that it already has open, so each score gets a new one.
     target, number = home() / "scores" / f"{recording.stem}.musicxml", 1
     while target.exists():
@@ -50,7 +51,11 @@ def _transcribe(request: dict[str, Any]) -> dict[str, object]:
     take.write(target)
     if request.get("open"):
         open_files([target])
-    return {"score": str(target.absolute()), "notes": len(take.notes)}
+    return {
+        "score": str(target.absolute()),
+        "notes": len(take.notes),
+        "soundsAccompanied": take.sounds_accompanied,
+    }
 
 
 def main() -> None:

@@ -38,9 +38,9 @@ class _Contour:
 
 
 def _sharp(spectra: Floats) -> Floats:
-    """Where a maximum stands well above the mean of the five bins around it."""
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(spectra, ((0, 0), (2, 2)), "edge"), 5, axis=1)
-    return (spectra >= around.max(axis=2)) & (spectra > around.mean(axis=2) + _SHARP_DB)
+    """Where a maximum stands well above the mean of the five bins to either side."""
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(spectra, ((0, 0), (5, 5)), "edge"), 11, axis=1)
+    return (spectra >= around[:, :, 4:7].max(axis=2)) & (spectra > around.mean(axis=2) + _SHARP_DB)
 
 
 class TimbreTracker:
