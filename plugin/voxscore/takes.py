@@ -18,7 +18,8 @@ from voxscore.song_time import in_song_time, stored_stretches
 from voxscore.stream import make_engine
 from voxscore.transcription import Transcription
 from voxscore_bridge.atomic import write_atomically
-from voxscore_bridge.audio_files import Recording, from_array, open_recording
+from voxscore_bridge.audio_files import open_recording
+from voxscore_bridge.recording import Recording, from_array
 from voxscore_scoring import methods
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.events import NoteOff, NoteOn
@@ -32,27 +33,22 @@ from voxscore_scoring.units import Floats, level_db, pitch_to_hz
 Audio: TypeAlias = str | os.PathLike[str] | ArrayLike
 Progress: TypeAlias = Callable[[float], None]
 
-_MOST_CHANNELS = 64
 
-
-def open_audio(audio: Audio, sample_rate: float | None = None) -> Recording:
+def open_audio(audio: Audio, sample_rate: float | None = None, channel: int | None = None) -> Recording:
     if isinstance(audio, str | os.PathLike):
         recording = open_recording(Path(audio))
         try:
             checked_rate(recording.sample_rate)
         except VoxscoreError as error:
-            raise VoxscoreError(f"{audio}: {error}") from None
-        return recording
-    samples = as_floats(audio)
-    if samples.ndim == 1 or not samples.size:
-        samples = samples.reshape(-1, 1)
-    elif samples.shape[0] < samples.shape[1]:
-        samples = samples.T
-    if samples.shape[1] > _MOST_CHANNELS:
-        raise VoxscoreError(
-            f"an array of shape {samples.shape} has too many channels. Pass at most {_MOST_CHANNELS}."
-        )
-    return from_array(samples, checked_rate(sample_rate))
+            raise VoxscoreError(f"{recording.name}: {error}") from None
+    else:
+        samples = as_floats(audio)
+        if samples.ndim == 1 or not samples.size:
+            samples = samples.reshape(-1, 1)
+        elif samples.shape[0] < samples.shape[1]:
+            samples = samples.T
+        recording = from_array(samples, checked_rate(sample_rate))
+    return recording if channel is None else recording.channel(channel)
 
 
 def _blocks(recording: Recording, progress: Progress | None) -> Iterator[Floats]:
@@ -115,6 +111,7 @@ def transcribe(
     audio: Audio,
     *,
     sample_rate: float | None = None,
+    channel: int | None = None,
     live: bool = False,
     settings: Settings | None = None,
     score: ScoreSettings | None = None,
@@ -124,16 +121,18 @@ def transcribe(
 
     With `live`, the notes are those that a `Stream` would send. Otherwise the whole take is heard
     before any note is decided, which is more accurate. `progress` is called with the share done.
+    `channel`, from 1, picks one channel. By default those that hold the voice are mixed.
     A take that was recorded in time with a song gets that song's tempo, meter and bar lines.
     """
     recording, settings, score = (
-        open_audio(audio, sample_rate),
+        open_audio(audio, sample_rate, channel),
         settings or Settings(),
         score or ScoreSettings(),
     )
-    if score.title is None and isinstance(audio, str | os.PathLike):
-        score = replace(score, title=os.fsencode(Path(audio).stem).decode(errors="replace"))
-    song = stored_stretches(Path(audio)) if isinstance(audio, str | os.PathLike) else []
+    path = Path(audio) if isinstance(audio, str | os.PathLike) and Path(audio).is_file() else None
+    if score.title is None and path:
+        score = replace(score, title=os.fsencode(path.stem).decode(errors="replace"))
+    song = stored_stretches(path) if path else []
     if live:
         notes, sent = _play_live(recording, settings, progress)
         score = in_song_time(score, song, [on.onset_s for on in sent])
@@ -167,13 +166,14 @@ def track_pitch(
     audio: Audio,
     *,
     sample_rate: float | None = None,
+    channel: int | None = None,
     settings: Settings | None = None,
     progress: Progress | None = None,
 ) -> PitchTrack:
     """Follow the pitch of a file, or of an array at `sample_rate`."""
     settings = settings or Settings()
     texture, pitch = _texture(settings), []
-    for part in frames(open_audio(audio, sample_rate), settings, progress):
+    for part in frames(open_audio(audio, sample_rate, channel), settings, progress):
         pitch.append(part.voiced_pitch)
         if texture:
             texture.push(part)

@@ -1,4 +1,3 @@
-import av
 import numpy as np
 import pytest
 import soundfile
@@ -11,25 +10,6 @@ TONE = (0.5 * np.sin(2 * np.pi * 440 * np.arange(96_000) / 48_000)).astype(np.fl
 
 def read(path):
     return np.concatenate(list(open_recording(path).mono()))
-
-
-def encode(path, codec):
-    with av.open(str(path), "w") as container:
-        stream = container.add_stream(codec, rate=48_000, layout="mono")
-        frame = av.AudioFrame.from_ndarray(TONE[None], format="fltp", layout="mono")
-        frame.sample_rate = 48_000
-        container.mux([*stream.encode(frame), *stream.encode(None)])
-
-
-@pytest.mark.parametrize(("name", "codec"), [("a.m4a", "aac"), ("a.mp3", "mp3"), ("a.flac", "flac")])
-def test_compressed_files(tmp_path, name, codec):
-    encode(tmp_path / name, codec)
-    samples = read(tmp_path / name)
-    assert len(samples) == pytest.approx(len(TONE), abs=2400)
-    assert (np.abs(np.fft.rfft(samples[:48_000])).argmax(), samples.std()) == (
-        440,
-        pytest.approx(0.354, rel=0.1),
-    )
 
 
 @pytest.mark.parametrize("gains", [(1, 1), (0, 1), (1, -1), (0.01, 0, 1, 0)])

@@ -1,14 +1,18 @@
 """Names the outputs of a batch of recordings, and works through it."""
 
-from collections.abc import Callable, Sequence
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import TypeAlias
 
 import typer
 
-from voxscore.cli.console import complain, progress_bar
+from voxscore.cli.console import complain, progress_bar, say, warn
 from voxscore.formats import format_named, format_of
 from voxscore.settings import check_choice
 from voxscore_scoring.errors import VoxscoreError
@@ -18,6 +22,16 @@ from voxscore_scoring.errors import VoxscoreError
 class Job:
     source: Path
     target: Path
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    summary: str
+    warnings: Sequence[str] = ()
+
+
+Progress: TypeAlias = Callable[[float], None]
+Work: TypeAlias = Callable[[Job, Progress | None], Outcome]
 
 
 def _identity(path: Path) -> object:
@@ -39,6 +53,8 @@ def plan(
     kind = kind and format_named(kind)
     if kind:
         check_choice("format", kind, formats)
+    if output is None and Path("-") in sources:
+        raise VoxscoreError("standard input has no name to give its output. Add one, as in -o take.musicxml.")
     if output is None:
         jobs = _name_each(sources, folder, kind or formats[0])
     elif folder or len(sources) > 1:
@@ -72,21 +88,59 @@ def _name_each(sources: Sequence[Path], folder: Path | None, kind: str) -> list[
     return jobs
 
 
-def run(jobs: Sequence[Job], work: Callable[[Job, Callable[[float], None]], None]) -> None:
-    """A bad recording is named, and the rest go on. Then the exit status is 1."""
-    failed = 0
-    with progress_bar("Listening") as show:
+def _attempt(work: Work, job: Job, progress: Progress | None = None) -> Outcome | VoxscoreError:
+    try:
+        return work(job, progress)
+    except VoxscoreError as error:
+        return error
+
+
+def _outcomes(
+    jobs: Sequence[Job], work: Work, workers: int, show: Progress
+) -> Iterator[Outcome | VoxscoreError]:
+    """In the order of the jobs."""
+    if min(workers, len(jobs)) == 1 or any(job.source.is_fifo() for job in jobs):
         for done, job in enumerate(jobs):
+            yield _attempt(work, job, lambda share, done=done: show((done + share) / len(jobs)))  # type: ignore[misc]
+        return
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+    from multiprocessing import get_context
 
-            def progress(share: float, done: int = done) -> None:
-                show((done + share) / len(jobs))
+    # Only this process answers Ctrl-C. The others finish the file that they are on.
+    pool = ProcessPoolExecutor(
+        min(workers, len(jobs)), get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        for done, outcome in enumerate(pool.map(partial(_attempt, work), jobs), 1):
+            show(done / len(jobs))
+            yield outcome
+    except BrokenExecutor:
+        raise VoxscoreError("a worker was killed, perhaps for want of memory. Try fewer --jobs.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
 
-            try:
-                work(job, progress)
-            except VoxscoreError as error:
-                complain(error)
-                failed += 1
-    if failed:
+
+def run(
+    jobs: Sequence[Job], work: Work, workers: int = 1, then: Callable[[list[Path]], None] | None = None
+) -> None:
+    """A bad recording is named, and the rest go on. `then` gets what was written. Any failure exits with 1."""
+    written = []
+    with progress_bar("Listening") as show:
+        for job, outcome in zip(
+            jobs, _outcomes(jobs, work, workers or os.cpu_count() or 1, show), strict=True
+        ):
+            if isinstance(outcome, VoxscoreError):
+                complain(outcome)
+                continue
+            for warning in outcome.warnings:
+                warn(warning)
+            say(outcome.summary)
+            written.append(job.target)
+    if then and written:
+        then(written)
+    if failed := len(jobs) - len(written):
         if len(jobs) > 1:
-            complain(f"{failed} of {len(jobs)} recordings failed. The others are written.")
+            complain(
+                f"{failed} of {len(jobs)} recordings failed." + " The others are written." * bool(written)
+            )
         raise typer.Exit(1)

@@ -1,14 +1,15 @@
 """`voxscore transcribe` and `voxscore pitch`."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Option
 
 import voxscore
 from voxscore.cli import batch, options
-from voxscore.cli.console import counted, say, warn
+from voxscore.cli.console import counted
 from voxscore.cli.groups import grouped
 from voxscore.cli.listening import Lead, Source, Tracker, listening
 from voxscore.cli.writing import writing
@@ -36,34 +37,37 @@ def transcribe(
     bend_range: Annotated[
         int | None, Option(metavar="SEMITONES", min=1, max=96, help="The range of those bends. By default 2.")
     ] = None,
+    channel: options.Channel = None,
+    workers: options.Jobs = 1,
     *,
     settings: Settings,
     score: ScoreSettings,
 ) -> None:
     """Turn recordings into scores, MIDI files or tables of notes."""
     jobs = batch.plan(recordings, output, out_dir, kind, NOTE_FORMATS)
-    written: list[Path] = []
+    hear = partial(voxscore.transcribe, channel=channel, live=live, settings=settings, score=score)
+    batch.run(
+        jobs,
+        partial(_transcribe, hear, bend_range or (2 if bend else None)),
+        workers,
+        _open if show else None,
+    )
 
-    def work(job: batch.Job, progress: Callable[[float], None]) -> None:
-        take = voxscore.transcribe(job.source, live=live, settings=settings, score=score, progress=progress)
-        if take.sounds_accompanied:
-            warn(f"{job.source} {_ACCOMPANIED}")
-        if not take.notes:
-            if format_of(job.target, NOTE_FORMATS) not in ("csv", "json", "mid"):
-                raise VoxscoreError(f"no notes were heard in {job.source}, so there is no score. {_NO_NOTES}")
-            warn(f"no notes were heard in {job.source}. {_NO_NOTES}")
-        take.write(job.target, bend_range=bend_range or (2 if bend else None))
-        written.append(job.target)
-        say(f"{job.target}: {counted(len(take.notes), 'note')}")
 
-    try:
-        batch.run(jobs, work)
-    except Exit:  # Some recordings failed, and the others are still wanted.
-        if show:
-            _open(written)
-        raise
-    if show:
-        _open(written)
+def _transcribe(
+    hear: Callable[..., "voxscore.Transcription"],
+    bend_range: int | None,
+    job: batch.Job,
+    progress: batch.Progress | None,
+) -> batch.Outcome:
+    take = hear(job.source, progress=progress)
+    warnings = [f"{job.source} {_ACCOMPANIED}"] * take.sounds_accompanied
+    if not take.notes:
+        if format_of(job.target, NOTE_FORMATS) not in ("csv", "json", "mid"):
+            raise VoxscoreError(f"no notes were heard in {job.source}, so there is no score. {_NO_NOTES}")
+        warnings.append(f"no notes were heard in {job.source}. {_NO_NOTES}")
+    take.write(job.target, bend_range=bend_range)
+    return batch.Outcome(f"{job.target}: {counted(len(take.notes), 'note')}", warnings)
 
 
 def _open(paths: list[Path]) -> None:
@@ -82,18 +86,20 @@ def pitch(
     source: Source = "solo",
     lead: Lead = "voice",
     tracker: Tracker = "learned",
+    channel: options.Channel = None,
+    workers: options.Jobs = 1,
 ) -> None:
     """Write the pitch of recordings, every 10 ms."""
     jobs = batch.plan(recordings, output, out_dir, kind, PITCH_FORMATS)
-    settings = Settings(tracker=tracker, source=source, lead=lead)
+    batch.run(jobs, partial(_pitch, Settings(tracker=tracker, source=source, lead=lead), channel), workers)
 
-    def work(job: batch.Job, progress: Callable[[float], None]) -> None:
-        track = voxscore.track_pitch(job.source, settings=settings, progress=progress)
-        if track.sounds_accompanied:
-            warn(f"{job.source} {_ACCOMPANIED}")
-        if not track.f0_hz.any():
-            warn(f"no pitch was heard in {job.source}. {_NO_NOTES}")
-        track.write(job.target)
-        say(str(job.target))
 
-    batch.run(jobs, work)
+def _pitch(
+    settings: Settings, channel: int | None, job: batch.Job, progress: batch.Progress | None
+) -> batch.Outcome:
+    track = voxscore.track_pitch(job.source, channel=channel, settings=settings, progress=progress)
+    warnings = [f"{job.source} {_ACCOMPANIED}"] * track.sounds_accompanied
+    if not track.f0_hz.any():
+        warnings.append(f"no pitch was heard in {job.source}. {_NO_NOTES}")
+    track.write(job.target)
+    return batch.Outcome(str(job.target), warnings)

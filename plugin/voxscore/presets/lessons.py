@@ -8,8 +8,9 @@ import numpy as np
 from voxscore.settings import Settings
 from voxscore.takes import frames, open_audio
 from voxscore_bridge import melody_files
-from voxscore_bridge.audio_files import AUDIO_SUFFIXES, Recording
+from voxscore_bridge.audio_files import AUDIO_SUFFIXES
 from voxscore_bridge.melody_files import Tune, read_tune
+from voxscore_bridge.recording import Recording
 from voxscore_scoring import methods
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.intent import strays

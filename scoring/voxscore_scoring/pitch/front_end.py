@@ -11,7 +11,7 @@ from voxscore_scoring.pitch.spectrum import MelBands
 from voxscore_scoring.units import Floats
 
 _RUMBLE_HZ = 45
-_LOUDEST = 1e6
+_LOUDEST = 1e10
 _BATCH = 128  # frames analysed together: few enough to stay in the processor's cache
 
 
