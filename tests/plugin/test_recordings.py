@@ -118,7 +118,7 @@ def test_spoiled_signals(tmp_path, name):
 def test_one_channel_can_be_chosen(tmp_path):
     soundfile.write(tmp_path / "a.wav", np.stack([voice()[::-1], voice() / 8], axis=1), RATE)
     check(tmp_path / "a.wav", channel=2)
-    with pytest.raises(VoxscoreError, match="has no channel 3. Choose 1 to 2"):
+    with pytest.raises(VoxscoreError, match=r"has no channel 3\. Choose 1 to 2"):
         voxscore.transcribe(tmp_path / "a.wav", channel=3)
 
 

@@ -123,7 +123,7 @@ def _outcomes(
 def run(
     jobs: Sequence[Job], work: Work, workers: int = 1, then: Callable[[list[Path]], None] | None = None
 ) -> None:
-    """A bad recording is named, and the rest go on. `then` gets what was written. Any failure exits with 1."""
+    """A bad recording is named, and the rest go on. `then` gets what was written. A failure exits with 1."""
     written = []
     with progress_bar("Listening") as show:
         for job, outcome in zip(
