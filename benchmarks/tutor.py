@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from voxscore_scoring.rhythm.types import Melody, WrittenNote
 from voxscore_scoring.units import Floats
 
 Take = tuple[list[SungNote], Floats]
+Marker = Callable[[Take, Floats, float | None], list[str]]
 
 _VALUES = np.array([0.25, 0.5, 1, 1.5, 2, 3, 4])
 
@@ -30,33 +32,54 @@ def _nearest_values(labels: Floats) -> Floats:
     return _VALUES[np.abs(np.log(gaps[:, None] / np.median(gaps) / _VALUES)).argmin(axis=1)]
 
 
-def _agreement(takes: Sequence[Take], rhythm: Callable[[Floats], Floats], tuning: float | None) -> list[str]:
-    ours, theirs, extra = [], [], 0
+def _marked(take: Take, midi: Floats, tuning: float | None, lengths: Floats) -> list[str]:
+    values = [Fraction(length) for length in lengths]
+    melody = Melody(tuple(map(WrittenNote, map(int, midi), accumulate(values, initial=Fraction(0)), values)))
+    return [each.pitch for each in mark(take[0], melody, tuning=tuning).marks if each.pitch != "extra"]
+
+
+def _deviations(pitch: Floats, midi: Floats, tuning: float | None) -> Floats:
+    usual = running_median(pitch - midi)
+    return pitch - midi - (usual if tuning is None else 12 * np.round(usual / 12))
+
+
+def _named(apart: Floats) -> list[str]:
+    return np.where(np.abs(apart) <= 0.5, "right", np.where(apart > 0, "sharp", "flat")).tolist()
+
+
+def _by_time(take: Take, midi: Floats, tuning: float | None) -> list[str]:
+    """What a faultless alignment would give: each label takes the heard note that overlaps it most."""
+    heard = np.array([(note.onset_s, note.offset_s, note.pitch) for note in take[0]])
+    overlap = np.minimum.outer(take[1][:, 1], heard[:, 1]) - np.maximum.outer(take[1][:, 0], heard[:, 0])
+    return _named(_deviations(heard[overlap.argmax(axis=1), 2], midi, tuning))
+
+
+_MARKERS: dict[str, Marker] = {
+    "The tutor": lambda take, midi, tuning: _marked(take, midi, tuning, _nearest_values(take[1])),
+    "Every note written as a quarter": lambda take, midi, tuning: _marked(take, midi, tuning, 1 + 0 * midi),
+    "Notes paired by the labels' times": _by_time,
+    "Calling every note right": lambda take, midi, tuning: ["right"] * len(midi),
+}
+
+
+def _agreement(takes: Sequence[Take], marker: Marker, tuning: float | None) -> list[str]:
+    ours, labelled = [], []
     for notes, labels in takes:
         midi = labels[:, 3] + round(float(np.median(labels[:, 2] - labels[:, 3])))  # the key that was sung
-        lengths = [Fraction(length) for length in rhythm(labels)]
-        beats = np.cumsum([Fraction(0), *lengths])  # type: ignore[arg-type]
-        melody = Melody(tuple(map(WrittenNote, midi.astype(int).tolist(), beats, lengths)))
-        marks = mark(notes, melody, tuning=tuning).marks
-        ours += [each.pitch for each in marks if each.pitch != "extra"]
-        apart = labels[:, 2] - midi
-        usual = running_median(apart)
-        apart -= usual if tuning is None else 12 * np.round(usual / 12)
-        theirs += np.where(np.abs(apart) <= 0.5, "right", np.where(apart > 0, "sharp", "flat")).tolist()
-        extra += len(marks) - len(midi)
-    same, faults = np.array(ours) == np.array(theirs), np.array(theirs) != "right"
-    shares = same.mean(), same[faults].mean(), 1 - faults.mean(), extra / len(same)
-    return [str(len(same)), *(f"{100 * share:.1f} %" for share in shares)]
+        ours += marker((notes, labels), midi, tuning)
+        labelled.append(_deviations(labels[:, 2], midi, tuning))
+    apart = np.concatenate(labelled)
+    same, clear = np.array(ours) == np.array(_named(apart)), np.abs(np.abs(apart) - 0.5) > 0.15
+    return [str(len(same)), *(f"{100 * share:.1f} %" for share in (same.mean(), same[clear].mean()))]
 
 
 def report(takes: Sequence[Take]) -> None:
-    rhythms = {"nearest values": _nearest_values, "all quarters": lambda labels: np.ones(len(labels))}
     print_table(
-        ["Tuning", "Written rhythm", "Notes", "Agree", "Of faults", "Calling all right", "Extra marks"],
+        ["Tuning", "Marks", "Notes", "Agree", "Of clear cases"],
         (
-            [name, how, *_agreement(takes, rhythm, tuning)]
-            for name, tuning in (("fixed", 0.0), ("adaptive", None))
-            for how, rhythm in rhythms.items()
+            [name, how, *_agreement(takes, marker, tuning)]
+            for name, tuning in (("Fixed", 0.0), ("Adaptive", None))
+            for how, marker in _MARKERS.items()
         ),
     )
 

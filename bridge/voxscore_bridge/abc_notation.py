@@ -1,4 +1,4 @@
-"""Reads the notes of ABC tunes. music21 takes a quarter of an hour over the Essen songs, and this seconds.
+"""Reads the notes of ABC tunes. music21 takes minutes over the Essen songs, and this seconds.
 
 Ornaments, chord symbols and words are passed over, and a chord gives its highest note.
 """

@@ -1,5 +1,6 @@
 """Reads the melody of a MIDI, MusicXML or ABC file: one line of notes, at sounding pitch."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -15,6 +16,9 @@ SUFFIXES = (*MIDI_SUFFIXES, ".musicxml", ".mxl", ".xml", ".abc")
 
 _DRUMS = 9
 _DOS_LETTERS = {code: bytes([code]).decode("cp437") for code in range(0x80, 0xA0)}  # as in Essen's titles
+_NO_TITLE = re.compile(
+    r"(untitled.*|(control |tempo |conductor )?track ?\d*|tempo|conductor)?", re.IGNORECASE
+)
 _MOST_BARS = 20_000
 _SUNG_NAMES = ("melod", "vocal", "voice", "vox", "lead", "sing", "sopran", "cant")
 
@@ -65,7 +69,12 @@ def _lines(parts: Sequence[_Part], stem: str) -> list[Tune]:
     lines = [top_line(part.tune.notes) for part in parts]
     sung = max(range(len(parts)), key=lambda i: _merit(parts[i], lines[i], max(map(len, lines))))
     return [
-        replace(tune, title=tune.title or stem, notes=lines[i], sung=i == sung)
+        replace(
+            tune,
+            title=stem if _NO_TITLE.fullmatch(tune.title) else tune.title,
+            notes=lines[i],
+            sung=i == sung,
+        )
         for i, (tune, _) in enumerate(parts)
     ]
 

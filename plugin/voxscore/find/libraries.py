@@ -93,6 +93,8 @@ def _files_in(place: Path, warn: Callable[[str], None]) -> Iterator[Path]:
 
 
 def _lines(path: Path) -> Iterator[Line]:
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file can raise)
+        raise VoxscoreError(f"{path} is not a file that can be read.")
     if is_recording(path):
         yield _heard(path)
         return

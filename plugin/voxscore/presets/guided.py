@@ -23,11 +23,12 @@ from voxscore_presets.home import home
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.intent.fitting import misses
 from voxscore_scoring.intent.lessons import Lesson
+from voxscore_scoring.intent.voice import Voice
 from voxscore_scoring.synth.cues import LEAD_BEATS, cue
 from voxscore_scoring.units import Floats, hz_to_pitch
 
 RANGE_S = 6
-_EARLY_S = 0.3  # a singer may come in this much before the beat
+EARLY_S = 0.3  # a singer may come in this much before the beat
 _NARROWEST = 10
 _TICKS = 480
 
@@ -41,7 +42,7 @@ def record(booth: Booth, exercise: Exercise, tempo_bpm: float) -> Floats:
     heard = booth.exchange(
         cue(exercise.root, exercise.notes, 60 / tempo_bpm, booth.sample_rate, melody=False)
     )
-    return heard[round((LEAD_BEATS * 60 / tempo_bpm - _EARLY_S) * booth.sample_rate) :]
+    return heard[round((LEAD_BEATS * 60 / tempo_bpm - EARLY_S) * booth.sample_rate) :]
 
 
 def _tune(exercise: Exercise) -> Tune:
@@ -73,6 +74,11 @@ def range_of(audio: Floats | Path, sample_rate: int | None = None) -> tuple[int,
     return round(low - short), round(min(high + short, low + 20))
 
 
+def range_for(voice: Voice) -> tuple[int, int]:
+    """The part of a known range that is easy to sing."""
+    return voice.lowest + 2, voice.highest - 4
+
+
 class Course:
     """The takes of a training that is under way."""
 
@@ -92,8 +98,7 @@ class Course:
 
     def keep(self, number: int, exercise: Exercise, audio: Floats, sample_rate: int) -> None:
         notes = [(note.midi, note.beat, note.offset_s) for note in _tune(exercise).notes]
-        write_atomically(self._take(number).with_suffix(".mid"), melody_as_midi(notes))
-        _write_audio(self._take(number), audio, sample_rate)
+        keep_take(self._take(number), audio, sample_rate, notes)
 
     def close(self) -> Path | None:
         """Move the takes to where `--takes` can use them again, so that the next course starts afresh."""
@@ -107,6 +112,12 @@ class Course:
             raise VoxscoreError(
                 f"cannot move {self.folder}: {error.strerror}. Check its permissions."
             ) from None
+
+
+def keep_take(path: Path, audio: Floats, sample_rate: int, notes: Iterable[tuple[int, float, float]]) -> None:
+    """Write a recording beside its melody, as `--takes` reads them."""
+    write_atomically(path.with_suffix(".mid"), melody_as_midi(notes))
+    _write_audio(path, audio, sample_rate)
 
 
 def melody_as_midi(notes: Iterable[tuple[int, float, float]]) -> bytes:

@@ -13,7 +13,7 @@ from voxscore_scoring.units import Floats, Ints
 SEMITONE = 0.1
 SIXTEENTH = 0.05
 
-_WORST = 0.4  # of one note's pitch or length, so that an octave slip or a pause does not upset the rest
+_WORST = 0.4  # of one note's length, so that a pause does not upset the rest
 _ALONE = 0.35  # a note without a partner
 _ABSORBED = 0.1  # each further note of a group
 _LONGEST_GROUP = 4
@@ -35,7 +35,7 @@ def _length_cost(difference: float) -> float:
 
 
 @compiled
-def _align(sung: Floats, written: Floats, outside: float) -> tuple[float, Ints]:
+def _align(sung: Floats, written: Floats, outside: float, widest: float) -> tuple[float, Ints]:
     n, m = len(sung), len(written)
     cost, apart = np.empty((n + 1, m + 1)), np.empty((n, m), np.float32)
     moves = np.zeros((n + 1, m + 1, 2), np.int8)
@@ -45,7 +45,7 @@ def _align(sung: Floats, written: Floats, outside: float) -> tuple[float, Ints]:
         weight = sung[i - 1, 2]
         cost[i, 0] = cost[i - 1, 0] + weight * _ALONE
         for j in range(1, m + 1):
-            apart[i - 1, j - 1] = weight * min(SEMITONE * abs(sung[i - 1, 0] - written[j - 1, 0]), _WORST)
+            apart[i - 1, j - 1] = weight * SEMITONE * min(abs(sung[i - 1, 0] - written[j - 1, 0]), widest)
             best, a, b = cost[i - 1, j] + weight * _ALONE, 1, 0
             if cost[i, j - 1] + _ALONE < best:
                 best, a, b = cost[i, j - 1] + _ALONE, 0, 1
@@ -78,14 +78,14 @@ def _align(sung: Floats, written: Floats, outside: float) -> tuple[float, Ints]:
     return total, groups[n - count :]
 
 
-def align(sung: Floats, written: Floats, *, outside: float = 0.0) -> Alignment:
+def align(sung: Floats, written: Floats, *, outside: float = 0.0, widest: float = 4.0) -> Alignment:
     """Both are in one key and tempo. Their columns are pitch, and length in sixteenths (NaN if open).
 
     `sung` has a third, from 0 to 1, for how surely it is a note. `outside` is the cost of each written
-    note before the singing starts or after it stops.
+    note before the singing starts or after it stops. A wrong note costs no more than `widest` semitones.
     """
     return Alignment(
-        *_align(np.ascontiguousarray(sung, float), np.ascontiguousarray(written, float), outside)
+        *_align(np.ascontiguousarray(sung, float), np.ascontiguousarray(written, float), outside, widest)
     )
 
 

@@ -17,6 +17,10 @@ Timing: TypeAlias = Literal["early", "late"]
 _NEIGHBOURS = 4  # to either side: the notes that give the tuning of the moment
 _TEMPO_NEIGHBOURS = 6
 _OUTSIDE = 0.12  # so that a take that stops early is not spread over the whole melody
+# The most semitones that a wrong note costs, and the weight of lengths. A learner may lose the pitch
+# and keep the rhythm, or the other way about, so the alignment is tried with each trusted in turn.
+_TRUSTS = ((4.0, 1.0), (1.2, 1.0), (4.0, 0.3))
+_SKIPS = 8.0  # the surprise of a note that has no partner
 _SLIP_S = 0.16  # a shorter note that runs into its neighbour is a scoop or a slide
 _TOUCHING_S = 0.03
 _CLEAR_ONSET = 0.8
@@ -145,30 +149,49 @@ class _Pairing:
             [(n.pitch, n.onset_s, n.offset_s) for n in notes]
         ).T
         self.midi, self.beat = np.array([(note.midi, note.beat) for note in melody.notes], float).T
-        self._lengths_s, self._keys = self._offset_s - self.onset_s, np.zeros(len(notes))
+        self._lengths_s = self._offset_s - self.onset_s
+        self._keys: Floats = np.zeros(len(notes))
         open_ended = [np.nan if note.fermata else 4 for note in melody.notes]
         self._written = np.column_stack([self.midi, np.diff(self.beat, append=np.nan) * open_ended])
 
-    def _align(self, keys: Floats | float, beat_s: Floats | float) -> Alignment:
+    def _align(self, keys: Floats | float, beat_s: Floats | float, trust: tuple[float, float]) -> Alignment:
+        widest, timing = trust
         sixteenths = 4 * np.diff(self.onset_s, append=np.nan) / beat_s
-        sung = np.column_stack([self.pitch - keys, sixteenths, sureness(self._lengths_s)])
-        return align(sung, self._written, outside=_OUTSIDE)
+        sung = np.column_stack([self.pitch - keys, timing * sixteenths, sureness(self._lengths_s)])
+        return align(sung, self._written * [1, timing], outside=_OUTSIDE, widest=widest)
 
-    def groups(self) -> Ints:
+    def _keys_of(self, groups: Ints) -> Floats:
+        apart = self.pitch[groups[:, 0]] - self.midi[groups[:, 2]]
+        return np.interp(np.arange(len(self.pitch)), groups[:, 0], running_median(apart))
+
+    def _follow(self, trust: tuple[float, float]) -> Ints:
         """Key and tempo are searched for, and then followed as they move."""
         middle, beat_s = np.median(self.pitch) - np.median(self.midi), 60 / self._melody.tempo
         if len(self.pitch) > 1 and len(self.beat) > 1:
             beat_s = float(np.median(np.diff(self.onset_s)) / np.median(np.diff(self.beat)))
-        tries = [(middle + step, beat_s * pace) for step in range(-6, 7) for pace in (1, 0.7, 1.4)]
+        tries = [(middle + step, beat_s * pace, trust) for step in range(-6, 7) for pace in (1, 0.7, 1.4)]
         groups = min((self._align(*tried) for tried in tries), key=lambda found: found.cost).groups
         if not len(groups):
-            groups = np.array([[0, 1, 0, 1]])
+            return np.array([[0, 1, 0, 1]])
         for _ in range(3):
-            sung, written, everywhere = groups[:, 0], groups[:, 2], np.arange(len(self.pitch))
-            self._keys = np.interp(everywhere, sung, running_median(self.pitch[sung] - self.midi[written]))
-            paces = np.interp(everywhere, sung, self.beat_s(self.onset_s[sung], self.beat[written]))
-            better = self._align(self._keys, paces).groups
+            local = self.beat_s(self.onset_s[groups[:, 0]], self.beat[groups[:, 2]])
+            paces = np.interp(np.arange(len(self.pitch)), groups[:, 0], local)
+            better = self._align(self._keys_of(groups), paces, trust).groups
             groups = better if len(better) else groups
+        return groups
+
+    def _surprise(self, groups: Ints) -> float:
+        """Minus the log likelihood of a note, for a singer who is as loose as these pairs suggest."""
+        sung, written = groups[:, 0], groups[:, 2]
+        off = np.abs(self.pitch[sung] - self.midi[written] - self._keys_of(groups)[sung]).clip(0, 4)
+        beat_s = self.beat_s(self.onset_s[sung], self.beat[written])[1:]
+        late = np.abs(np.log(np.diff(self.onset_s[sung]) / np.diff(self.beat[written]) / beat_s)).clip(0, 1)
+        alone = 1 - 2 * len(groups) / (len(self.pitch) + len(self.midi))
+        return float(np.log(off.mean() + 0.1) + np.log(late.sum() / len(groups) + 0.03) + _SKIPS * alone)
+
+    def groups(self) -> Ints:
+        groups = min(map(self._follow, _TRUSTS), key=self._surprise)
+        self._keys = self._keys_of(groups)
         return groups
 
     def beat_s(self, onsets_s: Floats, beats: Floats) -> Floats:

@@ -22,7 +22,12 @@ _PHRASE_GAP = 1.5  # a phrase starts after a note this much longer than is usual
 
 @dataclass(frozen=True, slots=True)
 class Weights:
-    """Costs are in semitones of error on one note, and time is in natural logarithms."""
+    """Costs are in semitones of error on one note, and time is in natural logarithms.
+
+    They were fitted by coordinate search on the training singers, with whole takes and with takes cut short.
+    `near` and `far` shape an error's cost, and `gain` and `cap` say how far it moves the key or the tempo.
+    Singers `shrink` leaps, and a leap may `loosen` the pitch. The last four weigh the second pass.
+    """
 
     pitch_near: float = 0.88
     pitch_far: float = 6.8
