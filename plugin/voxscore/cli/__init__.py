@@ -15,6 +15,7 @@ from voxscore.cli.files import pitch, transcribe
 from voxscore.cli.find import find
 from voxscore.cli.install import daw_engine, install
 from voxscore.cli.live import live
+from voxscore.cli.panel import panel
 from voxscore.cli.preset import preset
 from voxscore.cli.tutor import tutor
 from voxscore_scoring.errors import VoxscoreError
@@ -25,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (demo, live, transcribe, pitch, tutor, find):
+for command in (demo, live, panel, transcribe, pitch, tutor, find):
     app.command()(command)
 app.command()(doctor)
 app.command(hidden=True)(daw_engine)

@@ -50,7 +50,7 @@ def _choose(question: str, choices: str) -> str:
 
 def _find_range(booth: Booth, course: Course, plan: Plan) -> tuple[int, int]:
     if plan.voice:
-        return plan.voice.lowest + 2, plan.voice.highest - 4
+        return guided.range_for(plan.voice)
     if not course.slide.exists():
         say('First your range. On "ah", slide from your lowest easy note to your highest, and back.')
         if plan.ask:

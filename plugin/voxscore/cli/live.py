@@ -46,6 +46,7 @@ _MidiSystem = Annotated[
     MidiSystem, Option(help="native is ALSA, CoreMIDI or Windows MIDI. auto follows the audio.")
 ]
 _Record = Annotated[Path | None, Option(metavar="DIR", help="Keep the take here: audio, MIDI and MusicXML.")]
+_Panel = Annotated[bool, Option("--panel", help="Show and steer it in a browser.")]
 _List = Annotated[bool, Option("--list", help="Show the inputs and MIDI ports, and exit.")]
 
 
@@ -65,6 +66,7 @@ def routing(
 @grouped(routing=routing, settings=listening, given=playing, time=keeping_time, score=writing)
 def live(
     record: _Record = None,
+    panel: _Panel = False,
     list_devices: _List = False,
     *,
     routing: Routing,
@@ -87,6 +89,12 @@ def live(
         raise VoxscoreError(
             "with --backend plugin, the DAW has the input, ports, click and synth. Leave those out."
         )
+    if panel:
+        from voxscore.cli.panel import show_live
+        from voxscore.panel.engine import Setup
+
+        show_live(Setup(routing, settings, given, timing, score), record)
+        return
     _run(partial(LiveSession, routing, settings, record_dir=record, playing=given, timing=timing), score)
 
 
