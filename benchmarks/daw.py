@@ -3,7 +3,8 @@
     make daw-plugin
     python -m benchmarks.daw CORPUS
 
-Needs jackd and ardour. The recordings are those of CORPUS/solfege/test, and Ardour gets the first.
+Needs jackd and ardour. The recordings are those of CORPUS/solfege/test. Ardour records the LV2 and VST3
+plugins in real time, over the start of each. The CLAP plugin bounces them whole.
 """
 
 import os
@@ -17,7 +18,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from benchmarks.recordings import Labelled, labelled, print_table
-from tests.daw_rig import record_in_ardour
+from tests.daw_rig import ClapHost, build_clap_host, record_in_ardour
 from tests.jack_rig import JackServer, Studio
 from voxscore import NoteOff, NoteOn, Settings
 from voxscore.daw.install import install_plugins
@@ -29,7 +30,7 @@ from voxscore_scoring.expression.settings import Expression
 from voxscore_scoring.units import Floats
 
 _RATE, _BLOCK = 48_000, 128
-_SAME_NOTE_S = 0.1
+_EXCERPT_S, _SAME_NOTE_S = 3.0, 0.1
 _STEADY = 0.12  # semitones to either side
 _ENDS_S = 0.15  # of a note, left to its attack and release
 
@@ -38,20 +39,43 @@ def _at_48k(clip: Labelled) -> Floats:
     return np.asarray(resample_poly(clip.audio, _RATE, clip.sample_rate), np.float32)
 
 
-def _in_ardour(clip: Labelled, kind: str, passes: int) -> list[str | float]:
+def _medley(clips: list[Labelled], length_s: float) -> Labelled:
+    """The start of each recording, in turn. Each has its own bias in its labels, so one would not do."""
+    parts, labels, at_s = [], [], 0.0
+    for clip in clips:
+        first_s = max(clip.notes[0, 0] - 0.3, 0)
+        notes = clip.notes[clip.notes[:, 1] <= max(first_s + length_s, clip.notes[0, 1])]
+        parts.append(
+            np.pad(_at_48k(clip)[round(first_s * _RATE) : round(notes[-1, 1] * _RATE)], (0, _RATE // 5))
+        )
+        labels.append(notes + np.array([1, 1, 0]) * (at_s - first_s))
+        at_s += len(parts[-1]) / _RATE
+    return Labelled(np.concatenate(parts), _RATE, np.concatenate(labels))
+
+
+def _recorded(audio: Floats, kind: str) -> list[tuple[float, int]]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         os.environ |= {"VOXSCORE_HOME": name, "XDG_RUNTIME_DIR": name}
         install_plugins(folder=folder / "plugins")
+        if kind == "CLAP":
+            with closing(
+                ClapHost(build_clap_host(folder), folder / "plugins/voxscore.clap", folder, block=4096)
+            ) as host:
+                return [(sent.time_s, sent.first) for sent in host.bounce(audio) if sent.status == 0x90]
         with closing(JackServer(block_size=256)) as server, closing(Studio(server)) as studio:
-            notes = record_in_ardour(server, studio, _at_48k(clip), kind, folder, passes=passes)
-    errors_ms = []
+            return record_in_ardour(server, studio, audio, kind, folder)
+
+
+def _placed(clip: Labelled, kind: str) -> list[str | float]:
+    """A sung note is right if one was recorded within a semitone and 100 ms of it."""
+    notes, errors_ms = _recorded(clip.audio, kind), []
     for onset_s, _, pitch in clip.notes:
-        near = [time_s - onset_s for time_s, midi in notes if abs(midi - pitch) < 1]
-        if near and abs(error_s := min(near, key=abs)) < _SAME_NOTE_S:
-            errors_ms.append(1000 * abs(error_s))
-    how = f"{kind}, while singing" if passes == 1 else f"{kind}, from a recording"
-    return [how, len(clip.notes), len(notes), len(errors_ms), *np.percentile(errors_ms, [50, 90])]
+        near = [abs(time_s - onset_s) for time_s, midi in notes if abs(midi - pitch) < 1]
+        if near and min(near) < _SAME_NOTE_S:
+            errors_ms.append(1000 * min(near))
+    median, most = np.percentile(errors_ms, [50, 90])
+    return [kind, len(clip.notes), len(notes), len(errors_ms), f"{median:.1f}", most]
 
 
 def _false_bends(clips: list[Labelled]) -> list[str | float]:
@@ -97,8 +121,9 @@ def run(corpus: Path) -> None:
     rows = ([name, *_callback(_at_48k(clips[0]), way)] for name, way in ways.items())
     print_table([f"Share of a {_BLOCK}-frame block", "Mean", "99th percentile"], rows)
     print_table(["Steady notes", "With no bend", "95th percentile, cents", "Most"], [_false_bends(clips)])
-    header = ["In Ardour", "Sung", "Recorded", "Right", "Median error, ms", "90th percentile"]
-    print_table(header, (_in_ardour(clips[0], *way) for way in (("LV2", 1), ("LV2", 2), ("VST3", 1))))
+    ways_in = (("LV2", _EXCERPT_S), ("VST3", _EXCERPT_S), ("CLAP", np.inf))
+    header = ["Plugin", "Sung", "Recorded", "Right", "Median error, ms", "90th percentile"]
+    print_table(header, (_placed(_medley(clips, length_s), kind) for kind, length_s in ways_in))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Sing into `voxscore live` for a long time, with exports running, and count what is lost.
 
-    python benchmarks/endurance.py [--minutes 20] [--block-size 256]
+    python benchmarks/endurance.py [--minutes 20] [--block-size 256] [--realtime]
 
 The session sends bends and two controllers, and ends a take every minute. Its own process then writes that
 take's MIDI file and score while the singing goes on. JACK counts xruns for a whole server, so the idle
@@ -35,9 +35,9 @@ MELODY = [60, 62, 64, 67, 65, 64, 62, 67, 69, 65, 64, 60]
 TAKE_S = 60
 
 
-def idle(block_size: int) -> None:
+def idle(block_size: int, realtime: bool) -> None:
     """Print the xruns between the first line of input and its end."""
-    with closing(JackServer(block_size=block_size, label="idle")) as server:
+    with closing(JackServer(block_size=block_size, label="idle", realtime=realtime)) as server:
         client = server.client("idle")
         client.set_process_callback(lambda frames: None)
         xruns: list[float] = []
@@ -136,13 +136,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--minutes", type=float, default=20)
     parser.add_argument("--block-size", type=int, default=256)
+    parser.add_argument("--realtime", action="store_true", help="Needs the right to real-time scheduling.")
     parser.add_argument("--role", choices=["studio", "idle"], help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.role == "idle":
-        return idle(arguments.block_size)
+        return idle(arguments.block_size, arguments.realtime)
     if arguments.role == "studio":
         with (
-            closing(JackServer(block_size=arguments.block_size)) as server,
+            closing(JackServer(block_size=arguments.block_size, realtime=arguments.realtime)) as server,
             closing(Studio(server)) as studio,
         ):
             print(server.name, flush=True)

@@ -9,14 +9,13 @@ local function say(...)
   io.flush()
 end
 
--- Now and then a new headless session never processes, with or without a plugin. The caller starts again.
+-- Now and then headless Ardour loses JACK as it starts, with or without a plugin. The caller starts again.
 local function wait_for(limit_s, condition)
-  for _ = 1, 10 * limit_s do
+  for _ = 1, math.ceil(10 * limit_s) do
     if condition() then return end
     sleep(0.1)
   end
   say("stuck")
-  close_session()
   os.exit(1)
 end
 

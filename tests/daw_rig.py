@@ -22,7 +22,7 @@ DPF = Path(os.environ.get("DPF", "/usr/share/dpf"))
 CONTROLS = re.findall(
     r'^    \{"(\w+)"', (HERE.parent / "plugin/daw/parameters.hpp").read_text(), re.MULTILINE
 )
-_ATTEMPTS = 6
+_ATTEMPTS = 10
 MISSING, STARTING, LISTENING, TROUBLE = range(4)
 
 
@@ -176,9 +176,9 @@ def record_in_ardour(
 
     for _ in range(_ATTEMPTS):
         attempt()
-        if not said("stuck"):
+        if said("done") or not (said("stuck") or "JACK HALTED" in log.read_text(errors="replace")):
             break
-        print("Ardour would not roll, and is started again.", file=sys.stderr)
+        print("Ardour lost JACK, and is started again.", file=sys.stderr)
     assert said("done"), log.read_text()
 
     origin_s = 0.0
@@ -197,6 +197,8 @@ def record_in_ardour(
 def _scan_vst3(folder: Path, plugins: Path, env: dict[str, str]) -> None:
     """Headless Ardour reads its cache of VST3 plugins, and does not fill it."""
     shutil.copytree(plugins / "voxscore.vst3", bundle := folder / ".vst3/voxscore.vst3")
+    for file in bundle.rglob("*.so"):
+        os.utime(file, (1e9, 1e9))  # a cache from the same second counts as stale
     scanner = next(Path("/usr/lib").glob("ardour*/ardour-vst3-scanner"))
     subprocess.run(
         [scanner, bundle], env=env | {"LD_LIBRARY_PATH": str(scanner.parent)}, check=True, capture_output=True

@@ -34,13 +34,15 @@ def wait_for(condition: Callable[[], object], what: str, timeout_s: float = 60) 
 class JackServer:
     """It runs in synchronous mode: on a busy machine it waits for a late client, and no block is lost."""
 
-    def __init__(self, *, sample_rate: int = 48_000, block_size: int = 1024, label: str = "rig") -> None:
+    def __init__(
+        self, *, sample_rate: int = 48_000, block_size: int = 1024, label: str = "rig", realtime: bool = False
+    ) -> None:
         self.name = f"voxscore-{label}-{os.getpid()}"
         self.sample_rate, self.block_size = sample_rate, block_size
         self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1"}
         driver = ["-d", "dummy", "-r", str(sample_rate), "-p", str(block_size)]
         self._process = subprocess.Popen(
-            ["jackd", "-n", self.name, "--no-realtime", "--sync", "--timeout", "300", *driver],
+            ["jackd", "-n", self.name, "-R" if realtime else "-r", "--sync", "--timeout", "300", *driver],
             env=os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"},
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

@@ -95,6 +95,8 @@ class AudioProcess:
                     last = Stopped()
                 elif not last and (self._asked_to_stop or not self._job.legacy or failures >= _MOST_FAILURES):
                     last = Stopped(f"{died} Set VOXSCORE_DEBUG=1 to see why.")
+                elif not last and self._job.legacy and self._job.legacy.audio_on_jack and status != -9:
+                    last = Interrupted(f"{died} pyo does that when JACK's block size grows.")
                 self._reports.put(last or Interrupted(died))
                 if isinstance(last, Stopped):
                     return

@@ -57,7 +57,7 @@ class _Line:
         if not (speed := self._speed()) or not self.length_s:
             return None
         tempo = 60 * speed
-        if self._first.tempo is None and abs(round(tempo) / tempo - 1) * self.length_s < 0.01:
+        if self._first.tempo is None and abs(round(tempo) / tempo - 1) * self.length_s < _ASTRAY_S / 2:
             tempo = round(tempo)
         quarter_s = 60 / tempo
         start = (self._first.quarters + (self._q - self._t / quarter_s) / self._count) % self._bar

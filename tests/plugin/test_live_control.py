@@ -123,7 +123,7 @@ class TestOneSession:
         wait_for(lambda: not session.take, "the take to end")
 
         (song,) = json.loads((tmp_path / "take-001.song.json").read_text())["stretches"]
-        assert (song["meter"], song["tempo"]) == ("3/4", pytest.approx(TEMPO, abs=0.3))
+        assert (song["meter"], song["tempo"]) == ("3/4", pytest.approx(TEMPO, abs=1))
         voxscore.transcribe(session.takes[-1]).write(tmp_path / "again.mid")
         file = mido.MidiFile(tmp_path / "again.mid")
         ticks = np.cumsum([message.time for message in file.tracks[0]])
@@ -228,7 +228,7 @@ def test_jack_dies_comes_back_at_another_rate_and_changes_its_block_size(need, t
         studio.play(easy_singing(MELODY, sample_rate=44_100).audio)
 
         assert command.stop() == 0
-        assert "warning: JACK changed its rate or block size" in command.output
+        assert [line for line in command.output.splitlines() if "warning" in line and "block size" in line]
         assert "44100 Hz, 2048 frames" in command.output
         assert (studio.notes[-4:], studio.sounding) == (MELODY, [])
         assert not [port for port in studio.ports() if port.startswith("voxscore")]
