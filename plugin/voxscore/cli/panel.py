@@ -42,9 +42,11 @@ def show_live(setup: "Setup", record: Path | None) -> None:
     from voxscore.shelf.take import write_beside
 
     _show(panel := Panel(setup, record), live=True, record=record is not None)
-    for take in panel.engine.takes:
+    played = panel.engine.expression
+    bend_range = (played.bend_range or 2) if played.in_effect().bend else None
+    for take in filter(Path.exists, panel.engine.takes):
         try:
-            for path in [take, *(write_beside(take) if record else [])] if take.exists() else []:
+            for path in [take, *(write_beside(take, bend_range) if record else [])]:
                 say(f"Wrote {path}")
         except VoxscoreError as error:  # the other takes are still wanted
             warn(str(error))

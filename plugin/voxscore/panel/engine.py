@@ -40,7 +40,7 @@ class Engine:
     def __init__(self, setup: Setup, folder: Path, feed: Feed) -> None:
         self._setup, self._folder, self._feed = setup, folder, feed
         self.routing, self.settings = setup.routing, setup.settings
-        self._expression = replace(saved_expression(setup.settings), **setup.playing)
+        self.expression = replace(saved_expression(setup.settings), **setup.playing)
         self._session: LiveSession | None = None
         self._reader: threading.Thread | None = None
         self._stopping, self._lock = threading.Event(), threading.RLock()
@@ -66,7 +66,7 @@ class Engine:
             "audio": started and {name: value for name, value in asdict(started).items() if name != "take"},
             "routing": asdict(self.routing),
             "settings": {name: str(v) if isinstance(v, Path) else v for name, v in settings.items()},
-            "expression": asdict(self._expression),
+            "expression": asdict(self.expression),
         }
 
     def start(self, *, record: bool = False) -> None:
@@ -86,7 +86,7 @@ class Engine:
                     if self.settings.tracker == "learned"
                 ],
             )
-            session.change(expression=self._expression)
+            session.change(expression=self.expression)
             self._status, self._error = "starting", ""
             self._reader = threading.Thread(target=self._read, args=(session,), daemon=True)
             self._reader.start()
@@ -104,7 +104,7 @@ class Engine:
         """On an error, all stays as it was. Another input or port starts the audio again."""
         with self._lock:
             chosen = replace(self.settings, **settings) if settings else self.settings
-            played, wired = self._expression, replace(self.routing, **routing)
+            played, wired = self.expression, replace(self.routing, **routing)
             if chosen.preset != self.settings.preset:
                 played = replace(saved_expression(chosen), **self._setup.playing)
             played = replace(played, **expression)
@@ -114,7 +114,7 @@ class Engine:
                 self.stop()
             elif self._session and self.on:
                 self._session.change(chosen, played)
-            self.settings, self._expression, self.routing = chosen, played, wired
+            self.settings, self.expression, self.routing = chosen, played, wired
             if again:
                 self.start()
 
@@ -167,5 +167,5 @@ class Engine:
             case reports.Trouble(message):
                 self._feed.warn(message)
             case reports.Notice(message):  # which may be of a program change
-                self.settings, self._expression = session.settings, session.expression
+                self.settings, self.expression = session.settings, session.expression
                 self._feed.tell("notice", message=message)

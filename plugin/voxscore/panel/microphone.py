@@ -22,6 +22,10 @@ class Microphone:
         self._booth: Booth | None = None
         self._cancelled = False
 
+    @property
+    def open(self) -> bool:
+        return self._busy.locked()
+
     @contextmanager
     def booth(self) -> Iterator[Booth]:
         engine = self._engine

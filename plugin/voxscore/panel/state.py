@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from voxscore.panel.engine import Engine, Setup
 from voxscore.panel.feed import Feed
@@ -29,6 +29,9 @@ class Panel:
         self.microphone = Microphone(self.engine)
         self.storing, self.engraving = threading.RLock(), threading.RLock()
         self.found: list[tuple[Finder, Match]] = []
+
+    def live(self) -> dict[str, Any]:
+        return self.engine.state() | {"cueing": self.microphone.open}
 
     def close(self) -> None:
         self.microphone.cancel()

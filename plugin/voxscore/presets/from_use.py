@@ -1,7 +1,6 @@
 """Learns from use: a corrected take becomes lessons, which join all the others that the singer has."""
 
 import hashlib
-import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -43,7 +42,7 @@ def learn_from(
     start = store.load(path).voice if path.exists() and not _folders(name, left_out) else None
     recording = open_audio(audio)
     samples, rate = np.concatenate(list(recording.mono())), recording.sample_rate
-    folder = home() / "takes" / f"{path.stem}.corrected-{hashlib.sha256(os.fsencode(audio)).hexdigest()[:8]}"
+    folder = home() / "takes" / f"{path.stem}.corrected-{hashlib.sha256(samples.data).hexdigest()[:8]}"
     shutil.rmtree(folder, ignore_errors=True)
     for number, (first, end) in enumerate(passages(notes, 0, len(notes)), 1):
         start_s = max(notes[first].sung.onset_s - _MARGIN_S, notes[first - 1].sung.offset_s if first else 0)

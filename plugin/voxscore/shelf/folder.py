@@ -1,5 +1,6 @@
 """A folder of files that are asked for by name, and only by name."""
 
+import filecmp
 import re
 import shutil
 import unicodedata
@@ -38,6 +39,7 @@ class Folder:
     def files(self) -> list[Path]:
         """The newest first."""
         found = [p for p in self.path.glob("[!.]*") if p.suffix.lower() in self.suffixes and p.is_file()]
+        found = [path for path in found if path.name.isprintable()]
         return sorted(found, key=lambda path: (path.stat().st_mtime, path.name), reverse=True)
 
     def find(self, name: str) -> Path:
@@ -52,10 +54,13 @@ class Folder:
         return suffix
 
     def add(self, source: Path, name: str) -> Path:
-        """Move `source` in, under a name that nothing else has."""
+        """Move `source` in, under a name that nothing else has. A file that is here already is not doubled."""
         stem, suffix = safe_stem(name), self.suffix_of(name)
         try:
             self.path.mkdir(parents=True, exist_ok=True)
+            for path in self.files():
+                if filecmp.cmp(source, path, shallow=False):
+                    return path
             others = [path.name.casefold() for path in self.path.iterdir()]
             stems = (stem if number == 1 else f"{stem} {number}" for number in count(1))
             free = next(s for s in stems if not any(o.startswith(f"{s.casefold()}.") for o in others))

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,6 +24,11 @@ from voxscore_scoring.errors import VoxscoreError
 
 VERSION = 1
 _CURE = "Mend it, or remove it to start again from the recording."
+_SETTINGS: dict[str, Any] = {
+    **{about.name: str for about in fields(Settings) if about.init},
+    "look_ahead_ms": int | float,
+    "tuning": int | float | str,
+}
 _MOST_BYTES = 990_000  # what can be read back
 
 
@@ -42,7 +47,7 @@ def files_of(audio: Path) -> list[Path]:
 def unusual(chosen: Settings | ScoreSettings) -> dict[str, Any]:
     """The fields that differ from the defaults, ready for JSON."""
     usual = type(chosen)()
-    names = [name for name, about in chosen.__dataclass_fields__.items() if about.init]
+    names = [about.name for about in fields(chosen) if about.init]
     values = {name: getattr(chosen, name) for name in names if getattr(chosen, name) != getattr(usual, name)}
     return {name: str(value) if isinstance(value, Path) else value for name, value in values.items()}
 
@@ -64,8 +69,9 @@ class KeptTake:
         stored = read_json(path, "take", VERSION, _CURE)
         try:
             settings, score = dict(stored["settings"]), dict(stored["score"])
-            if not settings.keys() <= Settings.__dataclass_fields__.keys():
-                raise ValueError
+            for name, value in settings.items():
+                if not isinstance(value, _SETTINGS[name]):
+                    raise TypeError
             ScoreSettings(**score)
             edits, undone = (tuple(map(_edit, stored[name])) for name in ("edits", "undone"))
         except (KeyError, TypeError, ValueError, VoxscoreError):
@@ -104,18 +110,18 @@ class KeptTake:
         return heard(self.audio, self.settings, progress)
 
     def transcription(self, hearing: Hearing) -> Transcription:
-        notes, score = corrected(hearing, self.edits), ScoreSettings(**(self.score | {"title": self.title}))
+        notes, score = corrected(hearing, self.edits), replace(ScoreSettings(**self.score), title=self.title)
         onsets_s = [note.sung.onset_s for note in notes]
         return Transcription(notes, in_song_time(score, stored_stretches(self.audio), onsets_s))
 
 
-def write_beside(audio: Path) -> list[Path]:
+def write_beside(audio: Path, bend_range: int | None = None) -> list[Path]:
     """Its MIDI and MusicXML, with its edits. Silence gets neither."""
     take = KeptTake.read(audio)
     result = take.transcription(take.hear())
     paths = [audio.with_suffix(suffix) for suffix in (".mid", ".musicxml")] if result.notes else []
     for path in paths:
-        result.write(path)
+        result.write(path, bend_range=bend_range)
     return paths
 
 

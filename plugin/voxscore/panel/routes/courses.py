@@ -1,5 +1,6 @@
 """Guided training. Each request names the preset that gives the range, or none for the singer's slide."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from voxscore.panel.asking import Ask, route
 from voxscore.panel.routes.presets import trained
+from voxscore.panel.routes.takes import spelled
 from voxscore.presets import guided
 from voxscore.presets.from_use import retrain
 from voxscore.presets.guided import Course
@@ -15,6 +17,7 @@ from voxscore_presets import store
 from voxscore_presets.exercises import Exercise, exercises
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.intent.learning import FEWEST_LESSONS
+from voxscore_scoring.intent.types import Key
 from voxscore_scoring.intent.voice import Voice
 from voxscore_scoring.synth.cues import LEAD_BEATS, ROOT_BEATS
 
@@ -29,7 +32,11 @@ def _plan(ask: Ask) -> tuple[Course, Voice | None, list[Exercise]]:
 
 def _show(ask: Ask) -> dict[str, Any]:
     course, _, planned = _plan(ask)
-    rows = [asdict(exercise) | {"kept": course.has(n)} for n, exercise in enumerate(planned, 1)]
+    rows = [
+        asdict(one)
+        | {"names": spelled([midi for midi, _ in one.notes], Key(one.root % 12)), "kept": course.has(n)}
+        for n, one in enumerate(planned, 1)
+    ]
     return {"exercises": rows, "fewest": FEWEST_LESSONS, "root_beats": ROOT_BEATS, "lead_beats": LEAD_BEATS}
 
 
@@ -69,7 +76,7 @@ def _sing(ask: Ask) -> dict[str, Any]:
 def _train(ask: Ask) -> dict[str, Any]:
     course, voice, _ = _plan(ask)
 
-    def train(warn: Any) -> Trained:
+    def train(warn: Callable[[str], None]) -> Trained:
         result = retrain(ask.path["name"], warn, also=[course.folder], start=voice)
         course.close()
         return result

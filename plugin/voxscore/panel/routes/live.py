@@ -47,7 +47,7 @@ def _change(ask: Ask) -> dict[str, Any]:
         engine.record(given["recording"])
     if "on" in given:
         (engine.start if given["on"] else engine.stop)()
-    return engine.state()
+    return ask.panel.live()
 
 
 async def _feed(socket: WebSocket) -> None:
@@ -57,7 +57,7 @@ async def _feed(socket: WebSocket) -> None:
     closed = asyncio.ensure_future(socket.receive())  # a page says nothing but goodbye
     with panel.feed.reader() as backlog, suppress(WebSocketDisconnect, RuntimeError):
         while not closed.done():
-            state = panel.engine.state()
+            state = panel.live()
             if news := [{"type": "live", **state}] * (state != shown) + list(drain(backlog)):
                 await socket.send_text(as_json(news))
             shown = state
@@ -68,7 +68,7 @@ async def _feed(socket: WebSocket) -> None:
 ROUTES = [
     route("GET", "/choices", _choices),
     route("GET", "/devices", lambda _: devices()),
-    route("GET", "/live", lambda ask: ask.panel.engine.state()),
+    route("GET", "/live", lambda ask: ask.panel.live()),
     route("PATCH", "/live", _change),
     route("POST", "/live/panic", lambda ask: ask.panel.engine.panic()),
     route("DELETE", "/cue", lambda ask: ask.panel.microphone.cancel()),

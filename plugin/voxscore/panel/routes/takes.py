@@ -21,12 +21,12 @@ from voxscore.settings import check_choice
 from voxscore.shelf import edits
 from voxscore.shelf.edits import Edit, Meant
 from voxscore.shelf.hearing import Hearing
-from voxscore.shelf.take import KeptTake, files_of, unusual
+from voxscore.shelf.take import KeptTake, edits_path, files_of, unusual
 from voxscore.takes import open_audio
 from voxscore.transcription import Transcription, intended, render, written
 from voxscore_bridge import musescore
 from voxscore_scoring.errors import VoxscoreError
-from voxscore_scoring.intent.types import IntendedNote
+from voxscore_scoring.intent.types import IntendedNote, Key
 from voxscore_scoring.pitch.frames import HOP_S
 
 _NUMBER = int | float
@@ -71,11 +71,20 @@ def _bar_lines(result: Transcription) -> list[float]:
     return list((np.interp(lines, beats, times) + beyond * 60 / melody.tempo).round(3))
 
 
+def spelled(midi: Sequence[int], key: Key | None) -> tuple[str, ...]:
+    from voxscore_bridge.excerpts import note_names
+    from voxscore_scoring.notation.keys import signature
+
+    key = key or Key(0)
+    return note_names(midi, signature(key).sharps, key.mode == "minor") if midi else ()
+
+
 def _view(take: KeptTake, hearing: Hearing) -> dict[str, Any]:
     from voxscore_scoring.notation.engrave import DOUBTFUL_BELOW
 
     result = take.transcription(hearing)
     melody, own = written(result), {note for edit in take.edits for note in edit.notes}
+    notes = intended(result)
     key = next((note.key for note in melody.notes if note.key), None)
     return _summary(take.audio) | {
         "title": take.title,
@@ -94,11 +103,12 @@ def _view(take: KeptTake, hearing: Hearing) -> dict[str, Any]:
                 "onset_s": note.sung.onset_s,
                 "offset_s": note.sung.offset_s,
                 "midi": note.midi,
+                "name": name,
                 "sung_pitch": note.sung.pitch,
                 "doubtful": note.confidence < DOUBTFUL_BELOW,
                 "edited": edits.meant(note) in own,
             }
-            for note in intended(result)
+            for note, name in zip(notes, spelled([note.midi for note in notes], key), strict=True)
         ],
         "bars_s": _bar_lines(result),
         "curve": hearing.curve,
@@ -119,7 +129,8 @@ def _add(ask: Ask) -> dict[str, Any]:
     with ask.panel.storing:
         audio = ask.panel.takes.add(ask.upload, ask.upload_name)
         singer = {k: v for k, v in unusual(ask.panel.engine.settings).items() if k == "preset"}
-        KeptTake(audio, singer).save()
+        if not edits_path(audio).exists():
+            KeptTake(audio, singer).save()
     return _summary(audio)
 
 
@@ -199,6 +210,8 @@ def _open_in_musescore(ask: Ask) -> dict[str, Any]:
 
 def _learn(ask: Ask) -> dict[str, Any]:
     name, (take, result) = ask.fields(name=str).get("name", ""), _opened(ask)
+    if take.settings.get("source") == "mix":
+        raise VoxscoreError("a preset learns from a voice alone, and this take is a mix. Use a solo take.")
     return trained(ask, lambda warn: learn_from(name, take.audio, intended(result), warn))
 
 

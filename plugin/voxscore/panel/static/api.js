@@ -7,7 +7,7 @@ if (given) {
 }
 const token = given ?? localStorage.getItem("token") ?? "";
 
-/** Events: live, meter, on, off, take, cue, progress, trouble, notice, and link. */
+/** Events: live, meter, on, off, take, cue, progress, trouble, notice, link and settled. */
 export const feed = new EventTarget();
 
 export function hear(type, listener, signal) {
@@ -21,12 +21,18 @@ export function tell(type, detail) {
 /** A tag that keeps each name one part of the path: at`/takes/${name}`. */
 export const at = (parts, ...names) => String.raw({ raw: parts }, ...names.map(encodeURIComponent));
 
+/** How many requests are under way. */
+export let pending = 0;
+
 async function send(method, path, body) {
   let response;
+  pending++;
   try {
     response = await fetch(`/api${path}`, { method, body, headers: { authorization: `Bearer ${token}` } });
   } catch {
     throw new Error("voxscore does not answer. Start it again with: voxscore panel");
+  } finally {
+    if (!--pending) tell("settled");
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
@@ -47,7 +53,9 @@ export const known = { choices: null, live: null };
 export async function upload(path, chosen) {
   const limit = known.choices.upload_limit_mb;
   if (chosen.size > limit * 1e6) {
-    throw new Error(`${chosen.name} is over the limit of ${limit} MB. For a larger file: voxscore transcribe`);
+    throw new Error(
+      `${chosen.name} is over the limit of ${limit} MB. For a larger file: voxscore transcribe`,
+    );
   }
   return (await send("POST", path + at`?name=${chosen.name}`, chosen)).json();
 }

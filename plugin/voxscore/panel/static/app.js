@@ -1,6 +1,6 @@
 // The frame: navigation, the state of the engine, dropped files and the keyboard.
 
-import { connect, get, hear, known, post, steer, tell, upload } from "./api.js";
+import { connect, get, hear, known, pending, post, steer, tell, upload } from "./api.js";
 import { button, empty } from "./controls.js";
 import { clamp, dialog, fill, guarded, h, icon, sentence, toast, toasts } from "./dom.js";
 import { find } from "./views/find.js";
@@ -16,7 +16,11 @@ const main = h("main");
 let page = null;
 
 const EVERYWHERE = [
-  ["1 2 3 4 5", "Live, Takes, Presets, Practise, Find", (key) => (location.hash = Object.keys(VIEWS)[key - 1])],
+  [
+    "1 2 3 4 5",
+    "Live, Takes, Presets, Practise, Find",
+    (key) => (location.hash = Object.keys(VIEWS)[key - 1]),
+  ],
   ["l", "Microphone on or off", () => steer({ on: known.live.status === "off" })],
   ["r", "Record, or stop recording", () => steer({ recording: !known.live.recording })],
   ["p", "Panic: end every note", () => post("/live/panic")],
@@ -37,8 +41,12 @@ function switchTheme() {
 
 function showKeys() {
   const signs = { Arrow: "", Up: "↑", Down: "↓", Left: "←", Right: "→" };
-  const cap = (key) => h("kbd", key.replace(/Arrow|Up|Down|Left|Right/g, (w) => signs[w]).replace(/\b[a-z]$/, titled));
-  const rows = [...page.keys, ...EVERYWHERE].map(([keys, text]) => [h("dt", keys.split(" ").map(cap)), h("dd", text)]);
+  const cap = (key) =>
+    h("kbd", key.replace(/Arrow|Up|Down|Left|Right/g, (w) => signs[w]).replace(/\b[a-z]$/, titled));
+  const rows = [...page.keys, ...EVERYWHERE].map(([keys, text]) => [
+    h("dt", keys.split(" ").map(cap)),
+    h("dd", text),
+  ]);
   dialog("Keyboard shortcuts", h("dl.shortcuts", rows));
 }
 
@@ -47,7 +55,8 @@ function onKey(event) {
   if (!page || event.altKey || document.querySelector("dialog[open]")) return;
   if (target.matches("select, input:not([type=checkbox], [type=radio], [type=range])")) return;
   if (target.matches("[type=radio], [type=range]") && /^(Arrow|Home)/.test(key)) return;
-  if ((key === " " || key === "Enter") && target.matches("button, a, input") && !target.dataset.clicked) return;
+  if ((key === " " || key === "Enter") && target.matches("button, a, input") && !target.dataset.clicked)
+    return;
   const control = event.ctrlKey || event.metaKey ? "Ctrl+" : "";
   const shift = event.shiftKey && (key.length > 1 || control) ? "Shift+" : "";
   const name = control + shift + (key === " " ? "Space" : key.length > 1 ? key : key.toLowerCase());
@@ -69,9 +78,11 @@ async function receive(files) {
   for (const file of files) {
     const suffix = file.name.toLowerCase().replace(/^.*\./, ".");
     const [path, view] =
-      suffix === ".json" ? ["/presets", "presets"]
-      : known.choices.melody_suffixes.includes(suffix) ? ["/melodies", "practise"]
-      : ["/takes", "takes"];
+      suffix === ".json"
+        ? ["/presets", "presets"]
+        : known.choices.melody_suffixes.includes(suffix)
+          ? ["/melodies", "practise"]
+          : ["/takes", "takes"];
     await guarded(async () => {
       const { name, previous } = await upload(path, file);
       if (previous) toast(`${name} is replaced. The previous version is ${previous}`);
@@ -95,7 +106,10 @@ function acceptDrops() {
     receive([...event.dataTransfer.files]);
   });
   const limit = known.choices.upload_limit_mb;
-  return h(".drop", empty("upload", "Drop it here", `A recording, a melody or a preset, of up to ${limit} MB.`));
+  return h(
+    ".drop",
+    empty("upload", "Drop it here", `A recording, a melody or a preset, of up to ${limit} MB.`),
+  );
 }
 
 async function route() {
@@ -107,7 +121,8 @@ async function route() {
   page = { root, leaving, signal: leaving.signal, keys: [], drops: {}, receive };
   fill(main, root);
   document.title = `${titled(name)} · voxscore`;
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
+  for (const link of document.querySelectorAll("nav a"))
+    link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
   try {
     await VIEWS[name](page, ...parts.map(decodeURIComponent));
   } catch (error) {
@@ -120,26 +135,34 @@ function header() {
   const status = h("a.status", { href: "#live" }, h("b"), text, h(".mini-level", level));
   let linked = true;
   const show = () => {
-    const state = !linked ? "lost" : known.live.recording ? "recording" : known.live.status;
+    const { recording, cueing } = known.live;
+    const state = !linked ? "lost" : recording ? "recording" : cueing ? "cueing" : known.live.status;
     status.dataset.state = state;
-    text.textContent = { lost: "voxscore has stopped", off: "Microphone off" }[state] ?? titled(state);
+    text.textContent =
+      { lost: "voxscore has stopped", off: "Microphone off", cueing: "Microphone on" }[state] ??
+      titled(state);
   };
   hear("live", show);
   hear("link", (open) => show((linked = open)));
   hear("meter", ({ level_db }) => (level.style.width = `${clamp(100 + level_db / 0.6, 0, 100)}%`));
   hear("progress", ({ label, share }) => {
-    fill(progress, h("span", label), h("progress", { value: share, "aria-label": label })).hidden = share >= 1;
-    clearTimeout(progress.timer);
-    progress.timer = setTimeout(() => (progress.hidden = true), 5000);
+    fill(progress, h("span", label), h("progress", { value: share, "aria-label": label })).hidden = !pending;
   });
-  const links = Object.keys(VIEWS).map((name) => h("a", { href: `#${name}` }, icon(name), h("span", titled(name))));
+  hear("settled", () => (progress.hidden = true));
+  const links = Object.keys(VIEWS).map((name) =>
+    h("a", { href: `#${name}` }, icon(name), h("span", titled(name))),
+  );
   return h(
     "header.top",
     h("h1.brand", h("img", { src: "/static/icon.svg", alt: "" }), "voxscore"),
     h("nav", { "aria-label": "Views" }, links),
-    h(".row.end", progress, status,
+    h(
+      ".row.end",
+      progress,
+      status,
       button("Shortcuts", showKeys, { glyph: "keys", kind: "bare", key: "?", compact: true }),
-      button("Light or dark", switchTheme, { glyph: "theme", kind: "bare", key: "T", compact: true })),
+      button("Light or dark", switchTheme, { glyph: "theme", kind: "bare", key: "T", compact: true }),
+    ),
   );
 }
 

@@ -6,13 +6,19 @@ let made = 0;
 
 function field(label, input, extra) {
   input.id = `field-${++made}`;
-  return Object.assign(h(".field", h(".caption", h("label", { for: input.id }, label), extra), input), { input });
+  return Object.assign(h(".field", h(".caption", h("label", { for: input.id }, label), extra), input), {
+    input,
+  });
 }
 
 /** It shows that it is busy for as long as `action` lasts. */
 export function button(label, action, { glyph, kind, key, compact } = {}) {
   const title = key ? `${label} (${key})` : compact && label;
-  const element = h(kind ? `button.${kind}` : "button", { type: "button", title, "aria-label": compact && label });
+  const element = h(kind ? `button.${kind}` : "button", {
+    type: "button",
+    title,
+    "aria-label": compact && label,
+  });
   element.onclick = guarded(async () => {
     if (element.ariaBusy) return;
     element.ariaBusy = "true";
@@ -25,7 +31,8 @@ export function button(label, action, { glyph, kind, key, compact } = {}) {
   element.classList.toggle("compact", Boolean(compact));
   element.set = (text, name = glyph) => {
     if (compact) element.ariaLabel = text;
-    if (element.shown !== (element.shown = `${text} ${name}`)) fill(element, name && icon(name), !compact && text);
+    if (element.shown !== (element.shown = `${text} ${name}`))
+      fill(element, name && icon(name), !compact && text);
   };
   element.set(label);
   return element;
@@ -48,7 +55,8 @@ export function select(label, options, change) {
 
 /** Empty is null. */
 export function entry(label, attributes, change) {
-  const value = () => (!input.value.trim() ? null : input.type === "number" ? +input.value : input.value.trim());
+  const value = () =>
+    !input.value.trim() ? null : input.type === "number" ? +input.value : input.value.trim();
   const input = h("input", { autocomplete: "off", ...attributes, onchange: () => change?.(value()) });
   return Object.assign(field(label, input), { set: (shown) => (input.value = shown ?? "") });
 }
@@ -59,19 +67,37 @@ export function slider(label, [min, max], step, text, change) {
     output.textContent = input.ariaValueText = text(+input.value);
     input.style.setProperty("--share", `${(100 * (input.value - min)) / (max - min)}%`);
   };
-  const input = h("input", { type: "range", min, max, step, oninput: show, onchange: () => change(+input.value) });
+  const input = h("input", {
+    type: "range",
+    min,
+    max,
+    step,
+    oninput: show,
+    onchange: () => change(+input.value),
+  });
   return Object.assign(field(label, input, output), { set: (value) => show((input.value = value)) });
 }
 
 export function toggle(label, change, checked = false) {
-  const input = h("input", { type: "checkbox", role: "switch", checked, onchange: () => change?.(input.checked) });
-  return Object.assign(h("label.toggle", input, label), { input, set: (on) => (input.checked = Boolean(on)) });
+  const input = h("input", {
+    type: "checkbox",
+    role: "switch",
+    checked,
+    onchange: () => change?.(input.checked),
+  });
+  return Object.assign(h("label.toggle", input, label), {
+    input,
+    set: (on) => (input.checked = Boolean(on)),
+  });
 }
 
 export function segments(label, options, change) {
   const name = `field-${++made}`;
   const inputs = options.map(([value]) => h("input", { type: "radio", name, onchange: () => change(value) }));
-  const choices = h(".segments", inputs.map((input, i) => h("label", input, h("span", options[i][1]))));
+  const choices = h(
+    ".segments",
+    inputs.map((input, i) => h("label", input, h("span", options[i][1]))),
+  );
   const element = h("fieldset.field", h("legend.caption", label), choices);
   element.set = (value) => inputs.forEach((input, i) => (input.checked = options[i][0] === value));
   return element;
@@ -79,8 +105,22 @@ export function segments(label, options, change) {
 
 /** Solo or mix, and what to follow in a mix. */
 export function sourceControls(change) {
-  const source = segments("Source", [["solo", "Solo"], ["mix", "Mix"]], (value) => change({ source: value }));
-  const lead = segments("Lead", [["voice", "Voice"], ["any", "Any"]], (value) => change({ lead: value }));
+  const source = segments(
+    "Source",
+    [
+      ["solo", "Solo"],
+      ["mix", "Mix"],
+    ],
+    (value) => change({ source: value }),
+  );
+  const lead = segments(
+    "Lead",
+    [
+      ["voice", "Voice"],
+      ["any", "Any"],
+    ],
+    (value) => change({ lead: value }),
+  );
   source.title = "Mix is for singing with instruments";
   lead.title = "In a mix, Any also follows an instrument that has the melody";
   const element = h(".pair", source, lead);
@@ -98,13 +138,23 @@ export const presetOptions = (presets) => [
 ];
 
 export function picker(label, take, options, accept) {
-  const input = h("input", { type: "file", hidden: true, multiple: true, accept, "aria-label": `${label}: file` });
+  const input = h("input", {
+    type: "file",
+    hidden: true,
+    multiple: true,
+    accept,
+    "aria-label": `${label}: file`,
+  });
   input.onchange = guarded(async () => {
     const files = [...input.files];
     input.value = "";
     await take(files);
   });
-  return h("span.picker", button(label, () => input.click(), { glyph: "upload", ...options }), input);
+  return h(
+    "span.picker",
+    button(label, () => input.click(), { glyph: "upload", ...options }),
+    input,
+  );
 }
 
 /** Asks for a preset's name. The dialog stays open, with the error, if `action` fails. */
@@ -123,12 +173,21 @@ export function askName(title, explanation, verb, value, action, ...more) {
     }
     go.ariaBusy = null;
   }
-  const box = dialog(title, h("form.stack", { onsubmit }, h("p.dim", explanation), name, more, problem, h(".row.end", go)));
+  const box = dialog(
+    title,
+    h("form.stack", { onsubmit }, h("p.dim", explanation), name, more, problem, h(".row.end", go)),
+  );
 }
 
 export const card = (title, ...content) => h("section.card.padded", h("h2.eyebrow", title), content);
 
 export const empty = (glyph, title, text, ...actions) =>
-  h(".empty", h(".badge", icon(glyph)), h("h2", title), h("p", text), actions.length > 0 && h(".row", actions));
+  h(
+    ".empty",
+    h(".badge", icon(glyph)),
+    h("h2", title),
+    h("p", text),
+    actions.length > 0 && h(".row", actions),
+  );
 
 export const waiting = (text) => h(".empty", { role: "status" }, h(".spinner"), h("p", text));

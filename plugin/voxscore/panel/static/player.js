@@ -60,7 +60,9 @@ export class Player {
 
   #start() {
     if (this.#position >= this.duration - 0.05) this.#position = 0;
-    const [voice, notes] = ["voice", "notes"].map((part) => new GainNode(context, { gain: this.#levels[part] }));
+    const [voice, notes] = ["voice", "notes"].map(
+      (part) => new GainNode(context, { gain: this.#levels[part] }),
+    );
     const source = new AudioBufferSourceNode(context, { buffer: this.buffer });
     const zero = context.currentTime + 0.05 - this.#position;
     source.connect(voice).connect(context.destination);

@@ -1,12 +1,21 @@
 // A piano roll on a canvas: keys, notes and the sung pitch curve.
 
 import { clock, h } from "./dom.js";
-import { isBlack, letter, noteName } from "./music.js";
+import { isBlack, letter, noteName, pretty } from "./music.js";
 
 export const KEYS_WIDTH = 46;
 export const RULER_HEIGHT = 22;
-const COLOURS = ["well", "well-black", "line", "line-strong", "dim", "note", "voice", "doubt", "edited"]
-  .concat(["text", "panel", "key-white", "key-black", "key-ink", "accent", "glow"]);
+const COLOURS = [
+  "well",
+  "well-black",
+  "line",
+  "line-strong",
+  "dim",
+  "note",
+  "voice",
+  "doubt",
+  "edited",
+].concat(["text", "panel", "key-white", "key-black", "key-ink", "accent", "glow"]);
 
 export class Roll {
   /** It shows `span` seconds from `from`, and pitches from `low` to `high`. */
@@ -69,7 +78,13 @@ export class Roll {
       this.colour = Object.fromEntries(COLOURS.map((name) => [name, style.getPropertyValue(`--${name}`)]));
       this.font = `600 10.5px ${style.fontFamily}`;
     }
-    Object.assign(pen, { font: this.font, textBaseline: "middle", textAlign: "left", lineJoin: "round", lineCap: "round" });
+    Object.assign(pen, {
+      font: this.font,
+      textBaseline: "middle",
+      textAlign: "left",
+      lineJoin: "round",
+      lineCap: "round",
+    });
   }
 
   #box(colour, x, y, width, height) {
@@ -108,7 +123,7 @@ export class Roll {
     for (const [time, text] of marks) {
       const x = Math.round(this.x(time));
       if (x < free || x > this.width) continue;
-      this.#box("line-strong", x, 6, 1, this.height);
+      this.#box(text ? "line-strong" : "line", x, text ? 6 : RULER_HEIGHT, 1, this.height);
       this.#text("dim", text, x + 6, RULER_HEIGHT / 2 + 1);
       free = x + 14 + this.pen.measureText(text).width;
     }
@@ -128,10 +143,14 @@ export class Roll {
     pen.stroke();
   }
 
-  /** Above the note, where the curve does not cross it. */
   #name(note) {
-    const [x, name] = [Math.max(this.x(note.onset_s), KEYS_WIDTH), noteName(note.midi) + (note.doubtful ? "?" : "")];
+    const [x, name] = [
+      Math.max(this.x(note.onset_s), KEYS_WIDTH),
+      (note.name ? pretty(note.name) : noteName(note.midi)) + (note.doubtful ? "?" : ""),
+    ];
     if (this.x(note.offset_s) - x < this.pen.measureText(name).width + 3) return;
+    Object.assign(this.pen, { strokeStyle: this.colour.well, lineWidth: 3 });
+    this.pen.strokeText(name, x + 2, this.y(note.midi + 0.5) - 6);
     this.#text(note.doubtful ? "doubt" : "dim", name, x + 2, this.y(note.midi + 0.5) - 6);
   }
 
@@ -148,7 +167,10 @@ export class Roll {
       last = point;
     }
     if (last) pen.lineTo(last.x, last.y);
-    for (const [colour, lineWidth] of [["glow", 4], ["voice", 1.8]]) {
+    for (const [colour, lineWidth] of [
+      ["glow", 4],
+      ["voice", 1.8],
+    ]) {
       Object.assign(pen, { strokeStyle: this.colour[colour], lineWidth });
       pen.stroke();
     }
@@ -159,8 +181,9 @@ export class Roll {
     for (const midi of this.#pitches()) {
       const top = this.y(midi + 0.5);
       const edge = isBlack(midi) ? this.y(midi) : "CF".includes(letter(midi)) ? this.y(midi - 0.5) : null;
-      if (edge) this.#box("key-ink", 0, Math.round(edge), KEYS_WIDTH, 0.4);
-      if (isBlack(midi)) this.#box(midi === lit ? "accent" : "key-black", 0, top, KEYS_WIDTH * 0.58, this.row);
+      if (edge) this.#box("key-ink", 0, Math.round(edge), KEYS_WIDTH, 0.3);
+      if (isBlack(midi))
+        this.#box(midi === lit ? "accent" : "key-black", 0, top, KEYS_WIDTH * 0.58, this.row);
       else if (midi === lit) this.#box("accent", 0, top, KEYS_WIDTH, this.row);
       if (letter(midi) === "C") this.#text("key-ink", noteName(midi), KEYS_WIDTH - 19, this.y(midi) + 0.5);
     }
@@ -170,4 +193,8 @@ export class Roll {
 }
 
 /** `entries` are pairs of a colour's class and its meaning. */
-export const legend = (...entries) => h(".legend", entries.map(([kind, text]) => h("span", h(`i.${kind}`), text)));
+export const legend = (...entries) =>
+  h(
+    ".legend",
+    entries.map(([kind, text]) => h("span", h(`i.${kind}`), text)),
+  );

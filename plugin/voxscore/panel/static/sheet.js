@@ -8,6 +8,7 @@ export function picture(text, label) {
     svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
   }
   for (const name of ["width", "height"]) svg.removeAttribute(name);
+  for (const part of svg.children) part.setAttribute("aria-hidden", "true");
   svg.setAttribute("role", "img");
   svg.setAttribute("aria-label", label);
   return svg;

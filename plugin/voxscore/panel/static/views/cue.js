@@ -1,11 +1,27 @@
 // Follows a call and response, which the server plays and records.
 
-import { ask, hear } from "../api.js";
+import { ask, get, hear } from "../api.js";
+import { select } from "../controls.js";
+
+/** Offers the kept takes in place of singing. With none, it is hidden. */
+export async function takeChooser(label, use) {
+  const takes = await get("/takes");
+  const options = [[null, "Choose a take…"], ...takes.map(({ name, title }) => [name, title])];
+  const chooser = select(label, options, (name) => {
+    chooser.set(null);
+    return name && use(name);
+  });
+  chooser.hidden = !takes.length;
+  return chooser;
+}
 
 /** `now` is null, or the part that is under way with the seconds since it began. Leaving the view stops it. */
 export function cues({ signal, keys }, changed) {
   let [cue, began] = [null, 0];
-  const set = (news) => changed(([cue, began] = [news, performance.now()])[0]);
+  function set(news) {
+    [cue, began] = [news, performance.now()];
+    changed();
+  }
   const stop = () => cue && ask("DELETE", "/cue");
   const onLeaving = () => stop()?.catch(() => {});
   hear("cue", (news) => cue && set(news), signal);

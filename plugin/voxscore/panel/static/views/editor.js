@@ -1,59 +1,41 @@
 // One take: its roll and its score, which follow each edit and setting.
 
 import { ask, at, download, file, known, post } from "../api.js";
-import { askName, button, empty, entry, presetOptions, select, sourceControls, toggle } from "../controls.js";
+import { askName, button, empty, toggle } from "../controls.js";
 import { clamp, clock, counted, eachFrame, fill, guarded, h, signed, toast } from "../dom.js";
-import { KEYS, keyName, noteName } from "../music.js";
+import { pretty } from "../music.js";
 import { Player } from "../player.js";
 import { legend } from "../roll.js";
 import { Sheet } from "../sheet.js";
 import { showTrained } from "./habits.js";
 import { noteRoll } from "./note-roll.js";
+import { settingsBar } from "./take-settings.js";
 
-const METERS = ["2/2", "2/4", "3/4", "4/4", "5/4", "6/4", "3/8", "6/8", "7/8", "9/8", "12/8"];
 const NUDGE_S = 0.02;
 
 export function removeButton(name, options) {
-  return button("Remove take", async () => {
-    const { kept } = await ask("DELETE", at`/takes/${name}`);
-    toast(`Removed. Its files are kept in ${kept}`);
-    history.replaceState(null, "", "#takes");
-    dispatchEvent(new Event("hashchange"));
-  }, { glyph: "remove", ...options });
+  return button(
+    "Remove take",
+    async () => {
+      const { kept } = await ask("DELETE", at`/takes/${name}`);
+      toast(`Removed. Its files are kept in ${kept}`);
+      history.replaceState(null, "", "#takes");
+      dispatchEvent(new Event("hashchange"));
+    },
+    { glyph: "remove", ...options },
+  );
 }
 
-function settingsBar(presets, change) {
-  const [score, settings] = ["score", "settings"].map((group) => (name) => (value) => change({ [group]: { [name]: value } }));
-  const tempo = entry("Tempo", { type: "number", min: 20, max: 400, step: "any" }, score("tempo"));
-  const [meter, pickup] = [select("Meter", [], score("meter")), select("Pickup", [], score("pickup"))];
-  const [key, preset] = [select("Key", [], settings("key")), select("Preset", presetOptions(presets), settings("preset"))];
-  const source = sourceControls((chosen) => change({ settings: chosen }));
-  const element = h(".settings", tempo, meter, pickup, key, preset, source);
-  element.set = (take) => {
-    const { found } = take;
-    const auto = (given, text) => [null, given == null && text ? `Auto: ${text}` : "Auto"];
-    const [count, unit] = found.meter.split("/");
-    const quarters = (n) => (n ? `${Math.floor(n) || ""}${["", "¼", "½", "¾"][(4 * n) % 4] ?? "+"} ♩` : "None");
-    const pickups = Array.from({ length: (8 * count) / unit }, (_, i) => [i / 2, quarters(i / 2)]);
-    tempo.input.placeholder = `Auto: ${Math.round(found.tempo)}`;
-    meter.offer([auto(take.score.meter, found.meter), ...METERS.map((text) => [text, text])]);
-    pickup.offer([auto(take.score.pickup, quarters(found.pickup).toLowerCase()), ...pickups]);
-    key.offer([auto(take.settings.key, found.key && keyName(found.key)), ...KEYS]);
-    for (const [name, control] of Object.entries({ tempo, meter, pickup })) control.set(take.score[name]);
-    for (const [name, control] of Object.entries({ key, preset })) control.set(take.settings[name]);
-    source.set(take.settings);
-  };
-  return element;
-}
-
-function learn(take, presets) {
+function learn(take, presets, learned) {
   const own = presets.filter((preset) => preset.own).map((preset) => preset.name);
   const name = [take.settings.preset, known.live.settings.preset, ...own].find((n) => own.includes(n));
-  const text = `These ${counted(take.notes.length, "note")} are taken as what you meant, so fix any wrong ones first. `
-    + "They join all that the preset has learned from before. A new name makes a new preset.";
+  const text =
+    `These ${counted(take.notes.length, "note")} are taken as what you meant, so fix any wrong ones first. ` +
+    "They join all that the preset has learned from before. A new name makes a new preset.";
   askName("Learn from this take", text, "Learn", name, async (chosen) => {
     const trained = await post(at`/takes/${take.name}/learn`, { name: chosen });
-    if (!own.includes(trained.name)) presets.push(trained);
+    if (!own.includes(trained.name)) presets.unshift(trained);
+    learned();
     showTrained(trained);
   });
 }
@@ -85,22 +67,32 @@ export function editor({ signal, keys }, take, presets, changed) {
     });
   }
 
-  const change = (body) => inTurn(async () => {
-    stage.ariaBusy = "true";
-    const after = await ask("PATCH", path, body).finally(() => (stage.ariaBusy = null));
-    if (after.notes.length !== desk.take.notes.length) desk.index = -1;
-    show(after, true);
-  });
+  const change = (body) =>
+    inTurn(async () => {
+      stage.ariaBusy = "true";
+      const after = await ask("PATCH", path, body).finally(() => (stage.ariaBusy = null));
+      if (after.notes.length !== desk.take.notes.length) desk.index = -1;
+      show(after, true);
+    });
   const onNote = (action, more) => edit((note) => note && { action, note_s: note.onset_s, ...more?.(note) });
-  const shift = (by) => onNote("move", (note) => {
-    player.audition(note.midi + by);
-    return { midi: note.midi + by };
-  });
-  const nudge = (by) => onNote("move", (note) => ({ onset_s: Math.max(note.onset_s + by, 0), offset_s: note.offset_s + by }));
-  const split = () => onNote("split", (n) => (n.onset_s < player.time && player.time < n.offset_s ? { at_s: player.time } : {}));
+  const shift = (by) =>
+    onNote("move", (note) => {
+      player.audition(note.midi + by);
+      return { midi: note.midi + by };
+    });
+  const nudge = (by) =>
+    onNote("move", (note) => ({ onset_s: Math.max(note.onset_s + by, 0), offset_s: note.offset_s + by }));
+  const split = () =>
+    onNote("split", (n) =>
+      n.onset_s < player.time && player.time < n.offset_s ? { at_s: player.time } : {},
+    );
   const step = (by) => choose(clamp(desk.index < 0 ? 0 : desk.index + by, 0, desk.take.notes.length - 1));
   const playOrPause = () => (player.playing ? player.pause() : player.play());
-  const toStart = () => roll.reveal(0, player.seek(0));
+
+  function toStart() {
+    player.seek(0);
+    roll.reveal(0);
+  }
 
   function nextDoubt() {
     const doubts = desk.take.notes.flatMap((note, index) => (note.doubtful ? [index] : []));
@@ -109,17 +101,25 @@ export function editor({ signal, keys }, take, presets, changed) {
 
   function choose(index) {
     desk.index = index;
-    if (chosen()) roll.reveal(chosen().onset_s, player.audition(chosen().midi));
     showChoice();
+    if (!chosen()) return;
+    roll.reveal(chosen().onset_s);
+    player.audition(chosen().midi);
   }
 
   function showChoice() {
     const note = chosen();
     for (const tool of noteTools) tool.disabled = !note;
     const cents = note && signed(Math.round(100 * (note.sung_pitch - note.midi)));
-    fill(about, note
-      ? [h("b", noteName(note.midi)), ` sung ${cents} cents · note ${desk.index + 1} of ${desk.take.notes.length}`]
-      : "Drag a note to move it. Double-click to split or add.");
+    fill(
+      about,
+      note
+        ? [
+            h("b", pretty(note.name)),
+            ` sung ${cents} cents · note ${desk.index + 1} of ${desk.take.notes.length}`,
+          ]
+        : "Drag a note to move it. Double-click to split or add.",
+    );
     sheet.mark("selected", desk.index);
     roll.redraw();
   }
@@ -127,24 +127,36 @@ export function editor({ signal, keys }, take, presets, changed) {
   /** A score that is out of date before its turn comes is never asked for. */
   function engrave(shown) {
     sheet.element.ariaBusy = "true";
-    engraving = engraving.then(guarded(async () => {
-      if (shown !== desk.take || signal.aborted) return;
-      const svg = shown.notes.length && (await (await file(`${path}/svg`)).text());
-      if (shown !== desk.take) return;
-      if (svg) sheet.show(svg);
-      else fill(sheet.element, empty("takes", "No notes were heard", "If there are instruments in it, set Source to Mix."));
-      shown.notes.forEach((note, index) => {
-        if (note.doubtful || note.edited) sheet.heads(index).forEach((head) => head.classList.add(note.edited ? "edited" : "doubt"));
-      });
-      sheet.mark("selected", desk.index);
-      sheet.element.ariaBusy = null;
-    }));
+    engraving = engraving.then(
+      guarded(async () => {
+        if (shown !== desk.take || signal.aborted) return;
+        const svg = shown.notes.length && (await (await file(`${path}/svg`)).text());
+        if (shown !== desk.take) return;
+        if (svg) sheet.show(svg);
+        else
+          fill(
+            sheet.element,
+            empty("takes", "No notes were heard", "If there are instruments in it, set Source to Mix."),
+          );
+        shown.notes.forEach((note, index) => {
+          if (note.doubtful || note.edited)
+            sheet.heads(index).forEach((head) => head.classList.add(note.edited ? "edited" : "doubt"));
+        });
+        sheet.mark("selected", desk.index);
+        sheet.element.ariaBusy = null;
+      }),
+    );
   }
 
   function show(shown, afresh) {
     [desk.take, player.notes, title.value] = [shown, shown.notes, shown.title];
     const doubtful = shown.notes.filter((note) => note.doubtful).length;
-    [undo.disabled, redo.disabled, doubts.hidden, mix.hidden] = [!shown.undo, !shown.redo, !doubtful, !shown.sounds_accompanied];
+    [undo.disabled, redo.disabled, doubts.hidden, mix.hidden] = [
+      !shown.undo,
+      !shown.redo,
+      !doubtful,
+      !shown.sounds_accompanied,
+    ];
     for (const output of outputs) output.disabled = !shown.notes.length;
     doubts.set(`${doubtful} to check`);
     settings.set(shown);
@@ -154,7 +166,8 @@ export function editor({ signal, keys }, take, presets, changed) {
     changed(shown);
   }
 
-  const tool = (label, glyph, key, action) => button(label, () => void guarded(action)(), { glyph, key, compact: true });
+  const tool = (label, glyph, key, action) =>
+    button(label, () => void guarded(action)(), { glyph, key, compact: true });
   const noteTools = [
     tool("Semitone up", "up", "↑", () => shift(1)),
     tool("Semitone down", "down", "↓", () => shift(-1)),
@@ -163,40 +176,92 @@ export function editor({ signal, keys }, take, presets, changed) {
     tool("This note is right", "check", "Enter", () => onNote("move")),
     tool("Delete note", "remove", "Delete", () => onNote("delete")),
   ];
-  const [undo, redo] = [["Undo", "Ctrl+Z"], ["Redo", "Ctrl+Shift+Z"]].map(([label, key]) =>
-    tool(label, label.toLowerCase(), key, () => edit(() => ({ action: label.toLowerCase() }))));
-  const saver = (label, kind) => button(label, () => inTurn(() => download(`${path}/${kind}`, `${desk.take.title}.${kind}`)), { glyph: "download" });
+  const [undo, redo] = [
+    ["Undo", "Ctrl+Z"],
+    ["Redo", "Ctrl+Shift+Z"],
+  ].map(([label, key]) =>
+    tool(label, label.toLowerCase(), key, () => edit(() => ({ action: label.toLowerCase() }))),
+  );
+  const saver = (label, kind) =>
+    button(label, () => inTurn(() => download(`${path}/${kind}`, `${desk.take.title}.${kind}`)), {
+      glyph: "download",
+    });
   const outputs = [
-    saver("MIDI", "mid"), saver("MusicXML", "musicxml"), saver("PDF", "pdf"),
-    button("MuseScore", () => inTurn(async () => toast(`Opening ${(await post(`${path}/open`)).path}`)), { glyph: "open" }),
-    button("Learn from this take", () => learn(desk.take, presets), { glyph: "learn", kind: "primary" }),
+    saver("MIDI", "mid"),
+    saver("MusicXML", "musicxml"),
+    saver("PDF", "pdf"),
+    button("MuseScore", () => inTurn(async () => toast(`Opening ${(await post(`${path}/open`)).path}`)), {
+      glyph: "open",
+    }),
+    button("Learn from this take", () => learn(desk.take, presets, () => settings.set(desk.take)), {
+      glyph: "learn",
+      kind: "primary",
+    }),
   ];
   const play = button("Play", playOrPause, { glyph: "play", kind: "primary", key: "Space", compact: true });
-  const title = h("input.title", { "aria-label": "Title", maxlength: 200, onchange: () => change({ score: { title: title.value.trim() || null } }) });
+  const title = h("input.title", {
+    "aria-label": "Title",
+    maxlength: 200,
+    onchange: () => change({ score: { title: title.value.trim() || null } }),
+  });
   const [time, about] = [h("span.time"), h("span.about", { role: "status" })];
   const doubts = button("", nextDoubt, { kind: "doubts" });
-  const mix = h(".banner", h("span", "This sounds like singing with instruments, but was heard as a voice alone."),
-    button("Hear it as a mix", () => change({ settings: { source: "mix" } })));
+  const mix = h(
+    ".banner",
+    h("span", "This sounds like singing with instruments, but was heard as a voice alone."),
+    button("Hear it as a mix", () => change({ settings: { source: "mix" } })),
+  );
   const settings = settingsBar(presets, change);
-  const stage = h(".editor",
-    h("header.row", title, h(".group", outputs.slice(0, 4)), outputs[4], removeButton(take.name, { kind: "bare", compact: true })),
+  const stage = h(
+    ".editor",
+    h(
+      "header.row",
+      title,
+      h(".group", outputs.slice(0, 4)),
+      outputs[4],
+      removeButton(take.name, { kind: "bare", compact: true }),
+    ),
     mix,
-    h("section.card.grow",
-      h(".toolbar",
-        tool("To the start", "start", "Home", toStart), play, time,
-        toggle("Voice", (on) => player.hear("voice", on), true), toggle("Notes", (on) => player.hear("notes", on), true),
-        h(".row.end", doubts, h(".group", noteTools), h(".group", undo, redo),
-          h(".group", tool("Zoom out", "minus", "−", () => roll.zoom(1.5)), tool("Zoom in", "plus", "+", () => roll.zoom(1 / 1.5))))),
+    h(
+      "section.card.grow",
+      h(
+        ".toolbar",
+        tool("To the start", "start", "Home", toStart),
+        play,
+        time,
+        toggle("Voice", (on) => player.hear("voice", on), true),
+        toggle("Notes", (on) => player.hear("notes", on), true),
+        h(
+          ".row.end",
+          doubts,
+          h(".group", noteTools),
+          h(".group", undo, redo),
+          h(
+            ".group",
+            tool("Zoom out", "minus", "−", () => roll.zoom(1.5)),
+            tool("Zoom in", "plus", "+", () => roll.zoom(1 / 1.5)),
+          ),
+        ),
+      ),
       roll.element,
-      h("footer", legend(["voice", "Sung"], ["note", "Meant"], ["doubt", "Doubtful"], ["edited", "Edited"]), about)),
-    h("section.card.score", settings, sheet.element));
+      h(
+        "footer",
+        legend(["voice", "Sung"], ["note", "Meant"], ["doubt", "Doubtful"], ["edited", "Edited"]),
+        about,
+      ),
+    ),
+    h("section.card.score", settings, sheet.element),
+  );
 
   sheet.element.onclick = ({ target }) => choose(Sheet.indexOf(target) ?? -1);
   eachFrame(() => {
     const text = `${clock(player.time)} / ${clock(take.duration_s)}`;
     if (time.textContent !== text) time.textContent = text;
     play.set(player.playing ? "Pause" : "Play", player.playing ? "pause" : "play");
-    sheet.mark("sounding", player.playing ? desk.take.notes.findLastIndex((note) => note.onset_s <= player.time) : -1);
+    sheet.mark(
+      "sounding",
+      player.playing ? desk.take.notes.findLastIndex((note) => note.onset_s <= player.time) : -1,
+    );
   }, signal);
   const sign = (key) => (/Up|Right/.test(key) ? 1 : -1);
   keys.push(
@@ -211,8 +276,8 @@ export function editor({ signal, keys }, take, presets, changed) {
     ["m", "Merge it with the next", () => onNote("merge")],
     ["Enter", "Say that it is right", () => onNote("move")],
     ["Delete Backspace", "Delete it", () => onNote("delete")],
-    ["Ctrl+z", "Undo", () => undo.click()],
-    ["Ctrl+Shift+z Ctrl+y", "Redo", () => redo.click()],
+    ["Ctrl+z", "Undo", () => edit(() => ({ action: "undo" }))],
+    ["Ctrl+Shift+z Ctrl+y", "Redo", () => edit(() => ({ action: "redo" }))],
     ["+ = -", "Zoom", (key) => roll.zoom(key === "-" ? 1.5 : 1 / 1.5)],
   );
   show(take, true);

@@ -1,7 +1,17 @@
 // Live: the voice over the notes that were sent, and all that steers them.
 
 import { get, hear, known, post, steer } from "../api.js";
-import { button, card, empty, presetOptions, select, slider, sourceControls, toggle, waiting } from "../controls.js";
+import {
+  button,
+  card,
+  empty,
+  presetOptions,
+  select,
+  slider,
+  sourceControls,
+  toggle,
+  waiting,
+} from "../controls.js";
 import { clock, eachFrame, fill, h, sentence, signed } from "../dom.js";
 import { KEYS, noteName } from "../music.js";
 import { Roll, legend } from "../roll.js";
@@ -45,16 +55,23 @@ function scrollingRoll(signal) {
     const pitches = past.notes.map((note) => note.midi);
     if (pitches.length) {
       const tight = Roll.rangeOf(pitches, 0);
-      const loose = wanted.high - wanted.low > Math.max(tight.high - tight.low + 8, 23);
-      if (loose || tight.low < wanted.low || tight.high > wanted.high) wanted = Roll.rangeOf(pitches, 20);
+      const loose = wanted.high - wanted.low > Math.max(tight.high - tight.low + 8, 20);
+      if (loose || tight.low < wanted.low || tight.high > wanted.high) wanted = Roll.rangeOf(pitches, 18);
     }
     const moving = Math.abs(wanted.low - roll.low) + Math.abs(wanted.high - roll.high) > 0.01;
     if (!moving && !roll.stale && roll.from === time + AHEAD_S - SPAN_S) return;
-    for (const edge of ["low", "high"]) roll[edge] += (wanted[edge] - roll[edge]) * Math.min(8 * (now - before), 1);
+    for (const edge of ["low", "high"])
+      roll[edge] += (wanted[edge] - roll[edge]) * Math.min(8 * (now - before), 1);
     [roll.from, before] = [time + AHEAD_S - SPAN_S, now];
     const last = past.notes.at(-1);
     const on = known.live.status === "listening";
-    roll.draw({ notes: past.notes, curve: past.curve, cursor: on ? time : null, lit: last?.sounding ? last.midi : null });
+    roll.draw({
+      notes: past.notes,
+      curve: past.curve,
+      marks: past.time ? undefined : [],
+      cursor: on ? time : null,
+      lit: last?.sounding ? last.midi : null,
+    });
   }, signal);
   roll.element.append(said);
   return roll.element;
@@ -64,28 +81,37 @@ function connections(signal) {
   const input = select("Input", [], (routing) => steer({ routing }));
   const port = select("MIDI output", [], (midi_port) => steer({ routing: { midi_port } }));
   const monitor = toggle("Hear the notes (use headphones)", (on) => steer({ routing: { monitor: on } }));
-  const facts = h("p.dim.small");
+  const facts = h("p.dim.small.lines");
   let devices = { inputs: [], midi_ports: [] };
 
   function show({ routing, audio, recording }) {
     const chosen = { backend: routing.backend, input: routing.input };
     const listed = devices.inputs.find((d) => d.input === chosen.input);
     const inputs = [{ backend: "auto", input: null }, ...devices.inputs];
-    const shown = listed ?? (chosen.input || chosen.backend !== "auto" ? (inputs.push(chosen), chosen) : inputs[0]);
-    const usual = { auto: "Default input", jack: "Default JACK input", portaudio: "Default device", plugin: "DAW plugin" };
+    const shown =
+      listed ?? (chosen.input || chosen.backend !== "auto" ? (inputs.push(chosen), chosen) : inputs[0]);
+    const usual = {
+      auto: "Default input",
+      jack: "Default JACK input",
+      portaudio: "Default device",
+      plugin: "DAW plugin",
+    };
     input.offer(inputs.map((device) => [device, device.input ?? usual[device.backend]]));
     input.set(shown);
     port.offer([[null, "A port of its own"], ...devices.midi_ports.map((name) => [name, name])]);
     port.set(routing.midi_port);
     monitor.set(routing.monitor);
-    for (const control of [input, port, monitor]) control.input.disabled = Boolean(recording) || routing.backend === "plugin";
-    facts.textContent = audio ? `${audio.backend}, ${audio.sample_rate / 1000} kHz, ${audio.block_size} frames → ${audio.midi_port}` : "";
+    for (const control of [input, port, monitor])
+      control.input.disabled = Boolean(recording) || routing.backend === "plugin";
+    facts.textContent = audio
+      ? `${audio.backend}, ${audio.sample_rate / 1000} kHz, ${audio.block_size} frames\nMIDI: ${audio.midi_port}`
+      : "";
   }
   async function look() {
     devices = await get("/devices");
     show(known.live);
   }
-  const again = button("Look for devices", look, { glyph: "redo", kind: "bare", compact: true });
+  const again = button("Look for devices", look, { glyph: "refresh", kind: "bare", compact: true });
   hear("live", show, signal);
   show(known.live);
   again.click();
@@ -99,7 +125,13 @@ function listening(presets, signal) {
     preset: select("Preset", presetOptions(presets), change("preset")),
     key: select("Key", [[null, "Follow me"], ...KEYS], change("key")),
     scale: select("Scale", [[null, "Any note"], ...scales], change("scale")),
-    look_ahead_ms: slider("Look-ahead", known.choices.look_ahead_ms, 5, (ms) => `${ms} ms`, change("look_ahead_ms")),
+    look_ahead_ms: slider(
+      "Look-ahead",
+      known.choices.look_ahead_ms,
+      5,
+      (ms) => `${ms} ms`,
+      change("look_ahead_ms"),
+    ),
   };
   controls.look_ahead_ms.title = "The longest that a note waits. Shorter is quicker, and longer is surer";
   const source = sourceControls((settings) => steer({ settings }));
@@ -109,12 +141,25 @@ function listening(presets, signal) {
   }
   hear("live", show, signal);
   show(known.live);
-  return card("Voice", controls.preset, h(".pair", controls.key, controls.scale), source, controls.look_ahead_ms);
+  return card(
+    "Voice",
+    controls.preset,
+    h(".pair", controls.key, controls.scale),
+    source,
+    controls.look_ahead_ms,
+  );
 }
 
 function playing(signal) {
   const change = (name) => (value) => steer({ expression: { [name]: value } });
-  const targets = [[null, "Off"], [11, "Expression"], [2, "Breath"], [1, "Mod wheel"], [74, "Cutoff"], [128, "Pressure"]];
+  const targets = [
+    [null, "Off"],
+    [11, "Expression"],
+    [2, "Breath"],
+    [1, "Mod wheel"],
+    [74, "Cutoff"],
+    [128, "Pressure"],
+  ];
   const chords = known.choices.chords.map((name) => [name, name[0].toUpperCase() + name.slice(1)]);
   const octaves = [3, 2, 1, 0, -1, -2, -3].map((n) => [n, n ? signed(n) : "As sung"]);
   const controls = {
@@ -126,17 +171,31 @@ function playing(signal) {
     chord: select("Chord", chords, change("chord")),
     octave: select("Octave", octaves, change("octave")),
   };
-  const show = ({ expression }) => Object.entries(controls).forEach(([name, control]) => control.set(expression[name]));
+  const show = ({ expression }) =>
+    Object.entries(controls).forEach(([name, control]) => control.set(expression[name]));
   hear("live", show, signal);
   show(known.live);
   const { bend, legato, mpe, loudness, brightness, chord, octave } = controls;
-  return card("Expression", h(".row.spread", bend, legato, mpe), h(".pair", loudness, brightness), h(".pair", chord, octave));
+  return card(
+    "Expression",
+    h(".row.spread", bend, legato, mpe),
+    h(".pair", loudness, brightness),
+    h(".pair", chord, octave),
+  );
 }
 
 export async function live({ root, signal }) {
   const presets = await get("/presets");
-  const power = button("Listen", () => steer({ on: known.live.status === "off" }), { glyph: "power", kind: "large.power", key: "L" });
-  const record = button("Record", () => steer({ recording: !known.live.recording }), { glyph: "record", kind: "large.record", key: "R" });
+  const power = button("Listen", () => steer({ on: known.live.status === "off" }), {
+    glyph: "power",
+    kind: "large.power",
+    key: "L",
+  });
+  const record = button("Record", () => steer({ recording: !known.live.recording }), {
+    glyph: "record",
+    kind: "large.record",
+    key: "R",
+  });
   const panic = button("Panic", () => post("/live/panic"), { glyph: "panic", kind: "large", key: "P" });
   const [dial, cover, news, roll] = [tuner(), h(".cover"), h("span.row"), scrollingRoll(signal)];
   const start = (text) => button(text, () => steer({ on: true }), { glyph: "power", kind: "primary" });
@@ -149,25 +208,50 @@ export async function live({ root, signal }) {
     if (status !== "listening") dial.show();
     const toFiles = h("a.button", { href: "#takes" }, "Work with files");
     cover.hidden = status === "listening";
-    fill(cover,
-      status === "starting" ? waiting("Starting the audio…")
-      : error ? empty("panic", "No audio is coming in", sentence(error), start("Try again"), toFiles)
-      : empty("live", "Sing, and see what you meant", "Your pitch is drawn over the notes that go out as MIDI.", start("Start listening")));
+    fill(
+      cover,
+      status === "starting"
+        ? waiting("Starting the audio…")
+        : error
+          ? empty("panic", "No audio is coming in", sentence(error), start("Try again"), toFiles)
+          : empty(
+              "live",
+              "Sing, and see what you meant",
+              "Your pitch is drawn over the notes that go out as MIDI.",
+              start("Start listening"),
+            ),
+    );
     tick();
   }
   function tick() {
-    const text = past.recordedFrom ? `Recording ${clock((Date.now() - past.recordedFrom) / 1000)}` : past.take;
+    const text = past.recordedFrom
+      ? `Recording ${clock((Date.now() - past.recordedFrom) / 1000)}`
+      : past.take;
     if (news.shown === (news.shown = text) || !text) return;
-    fill(news, past.recordedFrom ? h("b.problem", text) : h("a", { href: `#takes/${encodeURIComponent(text)}` }, `Open ${text} →`));
+    fill(
+      news,
+      past.recordedFrom
+        ? h("b.problem", text)
+        : h("a", { href: `#takes/${encodeURIComponent(text)}` }, `Open ${text} →`),
+    );
   }
   hear("live", show, signal);
   hear("take", tick, signal);
-  hear("meter", (meter) => tick(dial.show(meter)), signal);
+  hear("meter", dial.show, signal);
+  hear("meter", tick, signal);
   show(known.live);
   roll.append(cover);
-  fill(root,
-    h(".stage",
+  fill(
+    root,
+    h(
+      ".stage",
       h("section.card.deck", h(".row", power, record, panic), dial),
-      h("section.card.grow", roll, h("footer", legend(["voice", "Your voice"], ["note", "Notes sent"]), news))),
-    h("aside.rack", listening(presets, signal), playing(signal), connections(signal)));
+      h(
+        "section.card.grow",
+        roll,
+        h("footer", legend(["voice", "Your voice"], ["note", "Notes sent"]), news),
+      ),
+    ),
+    h("aside.rack", listening(presets, signal), playing(signal), connections(signal)),
+  );
 }

@@ -11,7 +11,14 @@ const SHORTEST_S = 0.05;
 export function noteRoll(desk, signal) {
   const roll = new Roll("Piano roll of the take. Arrow keys choose and move notes", signal);
   const { canvas } = roll;
-  const bar = h("input.scroll", { type: "range", min: 0, max: 1, step: "any", "aria-label": "Scroll", oninput: () => pan(bar.value * room()) });
+  const bar = h("input.scroll", {
+    type: "range",
+    min: 0,
+    max: 1,
+    step: "any",
+    "aria-label": "Scroll",
+    oninput: () => pan(bar.value * room()),
+  });
   const room = () => Math.max(desk.take.duration_s - roll.span, 0);
   let drag = null;
   let drawnAt = null;
@@ -32,20 +39,26 @@ export function noteRoll(desk, signal) {
 
   function hit({ offsetX: x, offsetY: y }) {
     const near = (note) => Math.abs(roll.y(note.midi) - y) <= Math.max(roll.row / 2, EDGE);
-    const index = desk.take.notes.findIndex((n) => near(n) && x >= roll.x(n.onset_s) && x <= roll.x(n.offset_s));
+    const index = desk.take.notes.findIndex(
+      (n) => near(n) && x >= roll.x(n.onset_s) && x <= roll.x(n.offset_s),
+    );
     if (index < 0 || y < RULER_HEIGHT) return null;
     const note = desk.take.notes[index];
     const [left, right] = [roll.x(note.onset_s), roll.x(note.offset_s)];
-    const edge = right - left < 3 * EDGE ? null : x - left < EDGE ? "onset_s" : right - x < EDGE ? "offset_s" : null;
+    const edge =
+      right - left < 3 * EDGE ? null : x - left < EDGE ? "onset_s" : right - x < EDGE ? "offset_s" : null;
     return { index, note, edge, x, y, ghost: note };
   }
 
   function dragged({ note, edge, x, y }, event) {
     const { duration_s } = desk.take;
-    const by = Math.abs(event.offsetX - x) < (edge ? 2 : STILL) ? 0 : roll.timeAt(event.offsetX) - roll.timeAt(x);
+    const by =
+      Math.abs(event.offsetX - x) < (edge ? 2 : STILL) ? 0 : roll.timeAt(event.offsetX) - roll.timeAt(x);
     const round = (time) => Math.round(1e4 * time) / 1e4;
-    if (edge === "onset_s") return { ...note, onset_s: round(clamp(note.onset_s + by, 0, note.offset_s - SHORTEST_S)) };
-    if (edge) return { ...note, offset_s: round(clamp(note.offset_s + by, note.onset_s + SHORTEST_S, duration_s)) };
+    if (edge === "onset_s")
+      return { ...note, onset_s: round(clamp(note.onset_s + by, 0, note.offset_s - SHORTEST_S)) };
+    if (edge)
+      return { ...note, offset_s: round(clamp(note.offset_s + by, note.onset_s + SHORTEST_S, duration_s)) };
     const shift = by && clamp(by, -note.onset_s, duration_s - note.offset_s);
     const midi = clamp(note.midi + Math.round((y - event.offsetY) / roll.row), 12, 127);
     return { ...note, midi, onset_s: round(note.onset_s + shift), offset_s: round(note.offset_s + shift) };
@@ -75,7 +88,8 @@ export function noteRoll(desk, signal) {
     const moved = ["midi", "onset_s", "offset_s"].some((name) => done.ghost[name] !== done.note[name]);
     done.dropped = true;
     try {
-      if (moved) await desk.edit(() => ({ action: "move", note_s: done.note.onset_s, midi, onset_s, offset_s }));
+      if (moved)
+        await desk.edit(() => ({ action: "move", note_s: done.note.onset_s, midi, onset_s, offset_s }));
     } finally {
       if (drag === done) [drag, roll.stale] = [null, true];
     }
@@ -85,15 +99,20 @@ export function noteRoll(desk, signal) {
     const [over, time] = [hit(event), Math.round(100 * roll.timeAt(event.offsetX)) / 100];
     if (over) return desk.edit(() => ({ action: "split", note_s: over.note.onset_s, at_s: time }));
     if (event.offsetY < RULER_HEIGHT || time < 0) return;
-    const next = desk.take.notes.find((note) => note.onset_s > time + SHORTEST_S)?.onset_s ?? desk.take.duration_s;
+    const next =
+      desk.take.notes.find((note) => note.onset_s > time + SHORTEST_S)?.onset_s ?? desk.take.duration_s;
     const midi = Math.round(roll.pitchAt(event.offsetY));
     return desk.edit(() => ({ action: "add", midi, onset_s: time, offset_s: Math.min(time + 0.4, next) }));
   });
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    if (event.ctrlKey || event.metaKey) zoom(Math.exp(event.deltaY / 300), roll.timeAt(event.offsetX));
-    else pan(roll.from + ((event.deltaX + event.deltaY) / roll.width) * roll.span);
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      if (event.ctrlKey || event.metaKey) zoom(Math.exp(event.deltaY / 300), roll.timeAt(event.offsetX));
+      else pan(roll.from + ((event.deltaX + event.deltaY) / roll.width) * roll.span);
+    },
+    { passive: false },
+  );
 
   function reveal(time) {
     if (time < roll.from || time > roll.from + 0.95 * roll.span) pan(time - 0.15 * roll.span);
@@ -113,14 +132,17 @@ export function noteRoll(desk, signal) {
       marks: take.bars_s.length ? take.bars_s.map((time, i) => [time, String(i + 1)]) : undefined,
       cursor: drawnAt || null,
       selected: notes[desk.index],
-      lit: player.playing ? notes.find((n) => n.onset_s <= drawnAt && drawnAt < n.offset_s)?.midi : notes[desk.index]?.midi,
+      lit: player.playing
+        ? notes.find((n) => n.onset_s <= drawnAt && drawnAt < n.offset_s)?.midi
+        : notes[desk.index]?.midi,
     });
   }, signal);
 
   /** The range moves only when it must, so that a note stays under the hand that moved it. */
   function refresh(afresh) {
     const pitches = desk.take.notes.map((note) => note.midi);
-    if (afresh || pitches.some((midi) => midi <= roll.low || midi >= roll.high)) Object.assign(roll, Roll.rangeOf(pitches));
+    if (afresh || pitches.some((midi) => midi <= roll.low || midi >= roll.high))
+      Object.assign(roll, Roll.rangeOf(pitches));
     pan(roll.from);
   }
   roll.element.append(bar);

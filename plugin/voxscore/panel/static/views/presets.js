@@ -13,29 +13,48 @@ function train(all, name, start = null) {
   const voices = all.filter((p) => !p.error && !p.own).map((p) => [p.name, `${p.name}, ${reach(p.voice)}`]);
   const range = select("Range", [[null, "Find it from my voice"], ...voices], (value) => (start = value));
   range.set(start);
-  const text = "You hear short melodies and sing each back. Ten take about five minutes, and you can stop and go on later.";
-  askName("Train a preset", text, "Begin", name, async (chosen) => {
-    await post(at`/courses/${chosen}/show`, { preset: start });
-    location.hash = at`presets/${chosen}/train/${start ?? ""}`;
-  }, range);
+  const text =
+    "You hear short melodies and sing each back. Ten take about five minutes, and you can stop and go on later.";
+  askName(
+    "Train a preset",
+    text,
+    "Begin",
+    name,
+    async (chosen) => {
+      await post(at`/courses/${chosen}/show`, { preset: start });
+      location.hash = at`presets/${chosen}/train/${start ?? ""}`;
+    },
+    range,
+  );
 }
 
 function keyboard({ lowest, highest }) {
   const [first, last] = [Math.min(36, lowest - (lowest % 12)), Math.max(96, highest - (highest % 12) + 12)];
   const keys = Array.from({ length: last - first + 1 }, (_, i) => first + i).map((midi) =>
-    h(`i.${isBlack(midi) ? "black" : "white"}${midi >= lowest && midi <= highest ? ".in" : ""}`, midi % 12 === 0 && noteName(midi)));
+    h(
+      `i.${isBlack(midi) ? "black" : "white"}${midi >= lowest && midi <= highest ? ".in" : ""}`,
+      midi % 12 === 0 && noteName(midi),
+    ),
+  );
   return h(".keyboard", { role: "img", "aria-label": `Range: ${reach({ lowest, highest })}` }, keys);
 }
 
 function details(preset, all, signal) {
   const { name, voice, own } = preset;
-  const remove = own && button("Remove preset", async () => {
-    const { kept } = await ask("DELETE", at`/presets/${name}`);
-    toast(`Removed. To bring it back, import ${kept}`);
-    history.replaceState(null, "", "#presets");
-    dispatchEvent(new Event("hashchange"));
-  }, { glyph: "remove", kind: "bare", compact: true });
-  if (preset.error) return h("section.card.grow", empty("presets", `${name} cannot be used`, sentence(preset.error), remove));
+  const remove =
+    own &&
+    button(
+      "Remove preset",
+      async () => {
+        const { kept } = await ask("DELETE", at`/presets/${name}`);
+        toast(`Removed. To bring it back, import ${kept}`);
+        history.replaceState(null, "", "#presets");
+        dispatchEvent(new Event("hashchange"));
+      },
+      { glyph: "remove", kind: "bare", compact: true },
+    );
+  if (preset.error)
+    return h("section.card.grow", empty("presets", `${name} cannot be used`, sentence(preset.error), remove));
   const cents = (semitones) => Math.round(100 * semitones);
   const figures = [
     ["Range", reach(voice), ""],
@@ -45,15 +64,45 @@ function details(preset, all, signal) {
     ["Extra scoop", signed(cents(voice.scoop)), "cents"],
     ["Level", signed(Math.round(voice.level_db)), "dBFS"],
   ];
-  const teach = button(own ? "Train more" : "Train from this", () => (own ? train(all, name) : train(all, "", name)), { glyph: "learn" });
-  const invitation = "Train a preset of your own, and see here where you sing sharp or flat, and how many wrong notes it saves.";
+  const teach = button(
+    own ? "Train more" : "Train from this",
+    () => (own ? train(all, name) : train(all, "", name)),
+    { glyph: "learn" },
+  );
+  const invitation =
+    "Train a preset of your own, and see here where you sing sharp or flat, and how many wrong notes it saves.";
   return [
-    h("header.row", h(".heading", h("h2", name), h("p.dim", preset.description)),
-      button("Export", () => download(at`/presets/${name}/json`, `${name}.json`), { glyph: "download" }), teach, useButton(name, signal), remove),
-    h("section.card.padded", h("dl.figures", figures.map(([label, value, unit]) => h("div", h("dt", label), h("dd", value, " ", h("small", unit))))), keyboard(voice)),
+    h(
+      "header.row",
+      h(".heading", h("h2", name), h("p.dim", preset.description)),
+      button("Export", () => download(at`/presets/${name}/json`, `${name}.json`), { glyph: "download" }),
+      teach,
+      useButton(name, signal),
+      remove,
+    ),
+    h(
+      "section.card.padded",
+      h(
+        "dl.figures",
+        figures.map(([label, value, unit]) =>
+          h("div", h("dt", label), h("dd", value, " ", h("small", unit))),
+        ),
+      ),
+      keyboard(voice),
+    ),
     preset.report.length
       ? h("section.card.padded.grow.habits", h("h2.eyebrow", "Habits"), habits(preset))
-      : h("section.card.grow", empty("learn", "It has not heard you yet", invitation, button("Train my voice", () => train(all, own ? name : "", own ? null : name), { kind: "primary" }))),
+      : h(
+          "section.card.grow",
+          empty(
+            "learn",
+            "It has not heard you yet",
+            invitation,
+            button("Train my voice", () => train(all, own ? name : "", own ? null : name), {
+              kind: "primary",
+            }),
+          ),
+        ),
   ];
 }
 
@@ -63,13 +112,41 @@ export async function presets(page, name, training, start) {
   name ??= (all.find((preset) => preset.name === known.live.settings.preset) ?? all[0]).name;
   const [list, stage] = [h(".list"), h(".stage")];
   function showList({ settings }) {
-    const row = (preset) => h("a", { href: at`#presets/${preset.name}`, "aria-current": preset.name === name && "true" },
-      h("b", preset.name, preset.name === settings.preset && icon("check")), h("span", preset.error ? "Damaged" : reach(preset.voice)));
-    fill(list, all.filter((p) => p.own).map(row), h("h3.eyebrow", "Factory"), all.filter((p) => !p.own).map(row));
+    const row = (preset) =>
+      h(
+        "a",
+        { href: at`#presets/${preset.name}`, "aria-current": preset.name === name && "true" },
+        h("b", preset.name, preset.name === settings.preset && icon("check")),
+        h("span", preset.error ? "Damaged" : reach(preset.voice)),
+      );
+    fill(
+      list,
+      all.filter((p) => p.own).map(row),
+      h("h3.eyebrow", "Factory"),
+      all.filter((p) => !p.own).map(row),
+    );
   }
   hear("live", showList, signal);
   showList(known.live);
-  const head = h("h2.eyebrow", "Presets", picker("Import a preset", receive, { kind: "bare", compact: true }, ".json"));
-  fill(root, h("aside.card.shelf", head, button("Train a preset", () => train(all, ""), { glyph: "plus" }), list), stage);
-  fill(stage, training ? await course(page, name, start || null) : details(await get(at`/presets/${name}`), all, signal));
+  const head = h(
+    "h2.eyebrow",
+    "Presets",
+    picker("Import a preset", receive, { kind: "bare", compact: true }, ".json"),
+  );
+  fill(
+    root,
+    h(
+      "aside.card.shelf",
+      head,
+      button("Train a preset", () => train(all, ""), { glyph: "plus" }),
+      list,
+    ),
+    stage,
+  );
+  fill(
+    stage,
+    training
+      ? await course(page, name, start || null)
+      : details(await get(at`/presets/${name}`), all, signal),
+  );
 }
