@@ -6,7 +6,7 @@ import re
 import socket
 import subprocess
 from contextlib import closing
-from urllib.parse import quote
+from urllib.parse import quote, urljoin
 
 import numpy as np
 import pytest
@@ -21,7 +21,7 @@ from tests.singing import easy_singing
 from voxscore.panel import asking
 from voxscore.panel.engine import Setup
 from voxscore.panel.feed import BACKLOG, Feed
-from voxscore.panel.server import application, serving
+from voxscore.panel.server import STATIC, application, serving
 from voxscore.panel.state import Panel
 from voxscore_presets import store
 
@@ -103,6 +103,17 @@ def test_the_page_holds_no_secret_and_each_launch_has_its_own(client):
         assert client.ask("GET", path, authorization=None).status == 404
     with serving(Panel(Setup()), 0) as other:
         assert Client(other).ask("GET", "/api/live", authorization=f"Bearer {client.token}").status == 401
+
+
+def test_every_module_of_the_page_is_served(client):
+    paths, seen = re.findall(r'"(/static/[^"]+)"', client.ask("GET", "/").content.decode()), set()
+    while paths:
+        seen.add(path := paths.pop())
+        answer = client.ask("GET", path, authorization=None)
+        assert answer.status == 200, path
+        imported = re.findall(r'from "([^"]+)"', answer.content.decode())
+        paths += {urljoin(path, name) for name in imported} - seen
+    assert len(seen) == sum(path.suffix in (".js", ".css", ".svg") for path in STATIC.rglob("*"))
 
 
 def test_it_listens_on_loopback_alone(monkeypatch, panel):

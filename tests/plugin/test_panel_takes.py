@@ -10,6 +10,7 @@ import soundfile
 
 from tests.singing import easy_singing
 from voxscore import VoxscoreError
+from voxscore.presets import keeping
 from voxscore.presets.from_use import learn_from, passages
 from voxscore.presets.lessons import lessons_in
 from voxscore.shelf import edits, hearing
@@ -17,7 +18,9 @@ from voxscore.shelf.edits import Meant, corrected, meant
 from voxscore.shelf.folder import safe_stem
 from voxscore.shelf.hearing import Hearing, hearing_path
 from voxscore.shelf.take import KeptTake, edits_path
+from voxscore_presets.preset import Preset
 from voxscore_scoring.intent.types import IntendedNote
+from voxscore_scoring.intent.voice import Voice
 from voxscore_scoring.notes.types import SungNote
 
 MELODY = [60, 62, 64, 65, 67, 69, 67, 64, 65, 62, 59, 60]
@@ -117,8 +120,10 @@ def test_a_correction_is_what_the_preset_is_taught(audio, home):
     heard = KeptTake(audio).hear()
     wrong = meant(heard.notes[3])
     notes = corrected(heard, [edits.move(wrong, replace(wrong, midi=66))])
-    for _ in range(2):  # the second time replaces the first
+    keeping.save("anna", Preset(Voice(spread=0.27)))
+    for _ in range(2):  # the second time replaces the first, and starts from the same preset
         trained = learn_from("anna", audio, notes, pytest.fail)
+        assert trained.preset.voice.spread == 0.27
     [folder] = (home / "takes").iterdir()
     taught = [midi for lesson in lessons_in(folder, pytest.fail) for midi in lesson.meant]
     assert taught == [*MELODY[:3], 66, *MELODY[4:]]

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from typing import Any
 
+_MOST_CHANNELS = 8  # a software device may claim dozens
+
 
 def devices() -> dict[str, Any]:
     try:
@@ -20,8 +22,12 @@ def _main() -> None:
     from voxscore_bridge.devices import find_devices
 
     found = find_devices()
-    inputs = [{"backend": "jack", "input": name} for name in (found.jack.sources if found.jack else [])]
-    inputs += [{"backend": "portaudio", "input": device.name} for device in found.portaudio_inputs]
+    sources = found.jack.sources if found.jack else []
+    inputs = [{"backend": "jack", "input": name, "channel": 1} for name in sources] + [
+        {"backend": "portaudio", "input": device.name, "channel": channel + 1}
+        for device in found.portaudio_inputs
+        for channel in range(min(device.channels, _MOST_CHANNELS))
+    ]
     print("\n" + json.dumps({"inputs": inputs, "midi_ports": found.midi_ports or []}), flush=True)
     os._exit(0)  # the audio libraries' own exit handlers can hang
 

@@ -19,7 +19,7 @@ from voxscore.panel.routes import courses, find, live, practice, presets, takes
 from voxscore.panel.state import Panel
 from voxscore_scoring.errors import VoxscoreError
 
-_STATIC = Path(__file__).parent / "static"
+STATIC = Path(__file__).parent / "static"
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 7440  # a browser remembers the theme for each port
 
@@ -27,8 +27,8 @@ _USUAL_PORT = 7440  # a browser remembers the theme for each port
 def application(panel: Panel) -> Starlette:
     mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise
     page = [
-        Route("/", lambda _: FileResponse(_STATIC / "index.html")),
-        Mount("/static", StaticFiles(directory=_STATIC)),
+        Route("/", lambda _: FileResponse(STATIC / "index.html")),
+        Mount("/static", StaticFiles(directory=STATIC)),
     ]
     views = (live, takes, presets, courses, practice, find)
     app = Starlette(routes=[*page, *(route for view in views for route in view.ROUTES)])

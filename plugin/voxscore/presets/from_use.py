@@ -10,8 +10,10 @@ import numpy as np
 from voxscore.presets import guided, lessons, training
 from voxscore.takes import open_audio
 from voxscore.tutor import attempts
+from voxscore_bridge.atomic import write_atomically
 from voxscore_presets import store
 from voxscore_presets.home import home
+from voxscore_presets.preset import Preset, to_bytes
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.intent.lessons import Lesson
 from voxscore_scoring.intent.types import IntendedNote
@@ -20,6 +22,7 @@ from voxscore_scoring.intent.voice import Voice
 FEWEST_NOTES = 10
 _LONGEST_PASSAGE = 24
 _MARGIN_S = 0.3
+_ORIGIN = "preset-before.json"
 
 
 def passages(notes: Sequence[IntendedNote], first: int, end: int) -> Iterator[tuple[int, int]]:
@@ -38,8 +41,7 @@ def learn_from(
     path = store.place(name)
     if len(notes) < FEWEST_NOTES:
         raise VoxscoreError(f"this take has {len(notes)} notes. Learn from one with {FEWEST_NOTES} or more.")
-    # A preset that has seen these lessons would flatter the cross-validation, so then training starts afresh.
-    start = store.load(path).voice if path.exists() and not _folders(name, left_out) else None
+    start = _origin(name, left_out)
     recording = open_audio(audio)
     samples, rate = np.concatenate(list(recording.mono())), recording.sample_rate
     folder = home() / "takes" / f"{path.stem}.corrected-{hashlib.sha256(samples.data).hexdigest()[:8]}"
@@ -50,6 +52,8 @@ def learn_from(
         melody = [(n.midi, 2 * (n.sung.onset_s - start_s), 2 * (n.sung.offset_s - start_s)) for n in notes]
         sound = samples[round(start_s * rate) : round(end_s * rate)]
         guided.keep_take(folder / f"passage-{number:02}.wav", sound, rate, melody[first:end])
+    if start:
+        write_atomically(folder / _ORIGIN, to_bytes(Preset(start)))
     return retrain(name, left_out, start=start)
 
 
@@ -58,12 +62,19 @@ def retrain(
 ) -> training.Trained:
     """On this singer's courses, corrected takes and practice attempts, and the takes in `also`."""
     found: list[Lesson] = []
+    start = start or _origin(name, left_out)
     for folder in [*_folders(name, left_out), *also]:
         try:
             found += lessons.lessons_in(folder, left_out)
         except VoxscoreError as error:
             left_out(str(error))
     return training.train(name, found, start)
+
+
+def _origin(name: str, left_out: Callable[[str], None]) -> Voice | None:
+    """The preset as it was before any kept lesson. One that has seen them would flatter its own test."""
+    paths = [folder / _ORIGIN for folder in _folders(name, left_out)] or [store.place(name)]
+    return next((store.load(path).voice for path in paths if path.exists()), None)
 
 
 def _folders(name: str, left_out: Callable[[str], None]) -> list[Path]:

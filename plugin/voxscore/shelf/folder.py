@@ -54,7 +54,7 @@ class Folder:
         return suffix
 
     def add(self, source: Path, name: str) -> Path:
-        """Move `source` in, under a name that nothing else has. A file that is here already is not doubled."""
+        """Move `source` in, under a free name. A file that is here already is not doubled."""
         stem, suffix = safe_stem(name), self.suffix_of(name)
         try:
             self.path.mkdir(parents=True, exist_ok=True)

@@ -15,10 +15,11 @@ from voxscore_bridge.listener import drain
 from voxscore_bridge.routing import Backend
 from voxscore_presets import scales
 from voxscore_scoring import methods
+from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.expression.settings import CHORDS, Expression
 
 _TICK_S = 0.02
-_ROUTING = {"backend": str, "input": str | None, "midi_port": str | None, "monitor": bool}
+_ROUTING = {"backend": str, "input": str | None, "channel": int, "midi_port": str | None, "monitor": bool}
 _EXPRESSION = {name: about.type for name, about in Expression.__dataclass_fields__.items()}
 
 
@@ -38,7 +39,9 @@ def _change(ask: Ask) -> dict[str, Any]:
     routing = checked(given.get("routing", {}), _ROUTING)
     if "backend" in routing:
         check_choice("backend", routing["backend"], list(Backend))
-        routing |= {"backend": Backend(routing["backend"]), "channel": 1}
+        routing["backend"] = Backend(routing["backend"])
+    if routing.get("channel", 1) < 1:
+        raise VoxscoreError("channels count from 1.")
     settings = checked(given.get("settings", {}), {**HEARING, "look_ahead_ms": int | float})
     expression = checked(given.get("expression", {}), _EXPRESSION)
     if settings or expression or routing:
@@ -58,7 +61,7 @@ async def _feed(socket: WebSocket) -> None:
     with panel.feed.reader() as backlog, suppress(WebSocketDisconnect, RuntimeError):
         while not closed.done():
             state = panel.live()
-            if news := [{"type": "live", **state}] * (state != shown) + list(drain(backlog)):
+            if news := list(drain(backlog)) + [{"type": "live", **state}] * (state != shown):
                 await socket.send_text(as_json(news))
             shown = state
             await asyncio.sleep(_TICK_S)

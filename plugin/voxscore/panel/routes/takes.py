@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import count, groupby
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +76,7 @@ def spelled(midi: Sequence[int], key: Key | None) -> tuple[str, ...]:
     from voxscore_scoring.notation.keys import signature
 
     key = key or Key(0)
-    return note_names(midi, signature(key).sharps, key.mode == "minor") if midi else ()
+    return note_names(midi, signature(key).sharps, key.mode == "minor")
 
 
 def _view(take: KeptTake, hearing: Hearing) -> dict[str, Any]:
@@ -85,6 +85,8 @@ def _view(take: KeptTake, hearing: Hearing) -> dict[str, Any]:
     result = take.transcription(hearing)
     melody, own = written(result), {note for edit in take.edits for note in edit.notes}
     notes = intended(result)
+    passages = groupby(melody.notes, lambda note: note.key)
+    names = [name for key, some in passages for name in spelled([note.midi for note in some], key)]
     key = next((note.key for note in melody.notes if note.key), None)
     return _summary(take.audio) | {
         "title": take.title,
@@ -108,7 +110,7 @@ def _view(take: KeptTake, hearing: Hearing) -> dict[str, Any]:
                 "doubtful": note.confidence < DOUBTFUL_BELOW,
                 "edited": edits.meant(note) in own,
             }
-            for note, name in zip(notes, spelled([note.midi for note in notes], key), strict=True)
+            for note, name in zip(notes, names, strict=True)
         ],
         "bars_s": _bar_lines(result),
         "curve": hearing.curve,

@@ -93,7 +93,7 @@ export async function course(page, name, preset) {
         over: "Listening to your take…",
       }[part] ??
       result?.feedback ??
-      "Sing on “doo”. Headphones help.";
+      (exercise ? "Sing on “doo”. Headphones help." : "");
     cover.hidden = Boolean(exercise);
     const how = "On “ah”, slide from your lowest easy note to your highest, and back.";
     fill(

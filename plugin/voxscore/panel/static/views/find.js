@@ -13,6 +13,12 @@ const MODES = [
 ];
 const search = { libraries: null, mode: "approximate", found: null };
 
+function place({ recording, start_s, end_s, first_bar, last_bar }) {
+  if (recording) return `${clock(start_s)} to ${clock(end_s)}`;
+  const [first, last] = [first_bar, last_bar].map((bar) => Math.max(bar, 1));
+  return first === last ? `bar ${first}` : `bars ${first}–${last}`;
+}
+
 function results({ matches, heard, tunes }) {
   if (!matches.length) {
     return h(
@@ -21,10 +27,6 @@ function results({ matches, heard, tunes }) {
     );
   }
   const [sheet, caption] = [new Sheet(), h(".toolbar")];
-  const place = (m) =>
-    m.recording
-      ? `${clock(m.start_s)} to ${clock(m.end_s)}`
-      : `bars ${Math.max(m.first_bar, 1)}–${Math.max(m.last_bar, 1)}`;
   const rows = matches.map((match, index) => {
     const fit = h("progress", { value: match.score, "aria-label": "Fit" });
     const about = [match.part, place(match), match.source.split(/[\\/]/).at(-1)].filter(Boolean).join(" · ");

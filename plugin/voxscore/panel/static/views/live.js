@@ -77,6 +77,11 @@ function scrollingRoll(signal) {
   return roll.element;
 }
 
+function inputName({ backend, input, channel }) {
+  const usual = { auto: "Default input", jack: "Default JACK input", portaudio: "Default device" };
+  return (input ?? usual[backend] ?? "DAW plugin") + (channel > 1 ? `, channel ${channel}` : "");
+}
+
 function connections(signal) {
   const input = select("Input", [], (routing) => steer({ routing }));
   const port = select("MIDI output", [], (midi_port) => steer({ routing: { midi_port } }));
@@ -85,19 +90,13 @@ function connections(signal) {
   let devices = { inputs: [], midi_ports: [] };
 
   function show({ routing, audio, recording }) {
-    const chosen = { backend: routing.backend, input: routing.input };
-    const listed = devices.inputs.find((d) => d.input === chosen.input);
-    const inputs = [{ backend: "auto", input: null }, ...devices.inputs];
-    const shown =
-      listed ?? (chosen.input || chosen.backend !== "auto" ? (inputs.push(chosen), chosen) : inputs[0]);
-    const usual = {
-      auto: "Default input",
-      jack: "Default JACK input",
-      portaudio: "Default device",
-      plugin: "DAW plugin",
-    };
-    input.offer(inputs.map((device) => [device, device.input ?? usual[device.backend]]));
-    input.set(shown);
+    const inputs = [{ backend: "auto", input: null, channel: 1 }, ...devices.inputs];
+    const chosen = { backend: routing.backend, input: routing.input, channel: routing.channel };
+    const same = (d) =>
+      d.input === chosen.input && d.channel === chosen.channel && (d.input || d.backend === chosen.backend);
+    if (!inputs.some(same)) inputs.push(chosen);
+    input.offer(inputs.map((device) => [device, inputName(device)]));
+    input.set(inputs.find(same));
     port.offer([[null, "A port of its own"], ...devices.midi_ports.map((name) => [name, name])]);
     port.set(routing.midi_port);
     monitor.set(routing.monitor);
@@ -207,7 +206,7 @@ export async function live({ root, signal }) {
     panic.disabled = status !== "listening";
     if (status !== "listening") dial.show();
     const toFiles = h("a.button", { href: "#takes" }, "Work with files");
-    cover.hidden = status === "listening";
+    cover.hidden = status === "listening" || (status === "off" && !error && past.notes.length > 0);
     fill(
       cover,
       status === "starting"

@@ -28,6 +28,7 @@ export function noteRoll(desk, signal) {
     Object.assign(roll, { from: clamp(from, 0, room()), stale: true });
     bar.value = room() ? roll.from / room() : 0;
     bar.hidden = !room();
+    if (!drag) fit();
     bar.style.setProperty("--thumb", `${clamp((100 * roll.span) / desk.take.duration_s, 4, 100)}%`);
   }
 
@@ -139,11 +140,18 @@ export function noteRoll(desk, signal) {
   }, signal);
 
   /** The range moves only when it must, so that a note stays under the hand that moved it. */
+  function fit(afresh) {
+    const inView = (note) => note.offset_s > roll.from && note.onset_s < roll.from + roll.span;
+    const pitches = desk.take.notes.filter(inView).map((note) => note.midi);
+    const wanted = Roll.rangeOf(pitches);
+    const cramped = pitches.some((midi) => midi <= roll.low || midi >= roll.high);
+    const loose = roll.high - roll.low > wanted.high - wanted.low + 6;
+    if (pitches.length && (afresh || cramped || loose)) Object.assign(roll, wanted);
+  }
+
   function refresh(afresh) {
-    const pitches = desk.take.notes.map((note) => note.midi);
-    if (afresh || pitches.some((midi) => midi <= roll.low || midi >= roll.high))
-      Object.assign(roll, Roll.rangeOf(pitches));
     pan(roll.from);
+    fit(afresh);
   }
   roll.element.append(bar);
   refresh(true);

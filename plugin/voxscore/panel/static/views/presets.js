@@ -60,7 +60,7 @@ function details(preset, all, signal) {
     ["Range", reach(voice), ""],
     ["Pitch spread", cents(voice.spread), "cents"],
     ["Drift", cents(voice.drift), "cents a note"],
-    ["Vibrato", `±${cents(voice.vibrato)}`, "cents"],
+    voice.vibrato ? ["Vibrato", `±${cents(voice.vibrato)}`, "cents"] : ["Vibrato", "–", ""],
     ["Extra scoop", signed(cents(voice.scoop)), "cents"],
     ["Level", signed(Math.round(voice.level_db)), "dBFS"],
   ];
