@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from difflib import SequenceMatcher
 from urllib.parse import unquote
 
 import pytest
@@ -81,6 +82,14 @@ def test_the_last_live_take_becomes_a_score_and_its_title_stays_text(drive, take
     report = drive(steps)
     assert (report["title"], report["pitches"]) == (TITLE, singing.numbers())
     assert "alto" in report["presets"]
+
+
+def test_accompanied_singing_is_noticed_and_can_be_chosen(drive, take):
+    soundfile.write(take, singing.accompanied(singing.performance().audio, 3), singing.RATE)
+    choose = f'field("recording").text = {json.dumps(str(take))};'
+    assert "With instruments" in drive(f'{choose} press("go")')["message"]
+    pitches = drive(f'{choose} accompanied = true; press("go")')["pitches"]
+    assert SequenceMatcher(None, pitches, singing.numbers()).ratio() > 0.9
 
 
 def test_a_fault_is_shown_in_the_form(drive, take):
