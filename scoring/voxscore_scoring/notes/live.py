@@ -28,7 +28,7 @@ class Patience:
     look_ahead_ms: float
     onset: float = 0.65  # the least probability of an onset
     shortest: int = 9  # frames from one onset to the next
-    at_once: float = 1.1  # the sureness asked for at the onset, which is more than there can be
+    at_once: float = 1.05  # the sureness asked for at the onset, which is more than there can be
     at_last: float = 0.55  # and as the look-ahead runs out
 
     def asks(self, age_s: float) -> float:
