@@ -1,8 +1,11 @@
 import os
 import shutil
+import sys
 
 import pytest
 from hypothesis import settings
+
+from voxscore.cli import main
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -28,3 +31,17 @@ def need():
         stop(f"{names[0]} is not installed")
 
     return find
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run the command in this process, in an empty folder. Return its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*words):
+        monkeypatch.setattr(sys, "argv", ["voxscore", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return call

@@ -218,6 +218,15 @@ def test_two_instances_a_saved_project_and_a_program_change(new_host, home, tmp_
     assert (host.notes(0), host.notes(1)) == (MELODY, [midi - 12 for midi in MELODY])
 
 
+def test_a_project_of_the_first_release_opens(new_host):
+    assert voxscore("preset", "play", "low", "--octave", "-1").returncode == 0
+    host = new_host()
+    host.tell("load", Path(__file__).parents[1] / "released/version-1/project.clap-state")
+    host.bounce(PHRASE.audio)
+    assert [host.get(name) for name in ("preset", "key", "look_ahead", "octave")] == [10, 1, 120, 2]
+    assert host.notes(0) == [midi + 12 for midi in MELODY]
+
+
 def test_it_finds_voxscore_live_whose_take_has_the_hosts_bars(host, tmp_path):
     with closing(LiveCommand("--backend", "plugin", "--record", tmp_path / "takes", env={})) as command:
         wait_for(lambda: "Waiting" in command.output, "voxscore live")

@@ -1,6 +1,5 @@
 import csv
 import json
-import sys
 from pathlib import Path
 
 import mido
@@ -10,22 +9,11 @@ import soundfile
 
 import voxscore
 from tests.singing import numbers, performance
-from voxscore.cli import main
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run the command in an empty folder that holds take.wav. Return its status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-    soundfile.write("take.wav", performance().audio, 16_000)
-
-    def call(*words):
-        monkeypatch.setattr(sys, "argv", ["voxscore", *words])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code or 0, *capsys.readouterr()
-
-    return call
+@pytest.fixture(autouse=True)
+def _take(tmp_path):
+    soundfile.write(tmp_path / "take.wav", performance().audio, 16_000)
 
 
 def rows(name):

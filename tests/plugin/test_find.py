@@ -6,13 +6,10 @@ import pytest
 import soundfile
 from mido import Message, MetaMessage, MidiFile, MidiTrack
 
-from tests import commands
 from tests.singing import MELODY, performance
 from voxscore.find.libraries import index_path, open_library
 from voxscore.find.search import Finder, listen
 from voxscore_bridge import corpora, tune_index
-
-run = commands.run
 
 OTHERS = "".join(
     f"X:{i}\nT:Other {i}\nK:G\n{''.join(np.random.default_rng(i).choice(list('DEFGABc'), 30))}\n\n"

@@ -13,24 +13,10 @@ import voxscore
 from benchmarks.vibrato import KINDS, share_right
 from tests.singing import numbers, performance
 from voxscore import Settings, VoxscoreError
-from voxscore.cli import main
 from voxscore.presets.guided import Course
 from voxscore_presets import store
 from voxscore_presets.exercises import exercises
 from voxscore_scoring.synth import Singer, sing, tune
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*words):
-        monkeypatch.setattr(sys, "argv", ["voxscore", *map(str, words)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code or 0, *capsys.readouterr()
-
-    return call
 
 
 @pytest.fixture

@@ -12,7 +12,6 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests import commands
 from tests.jack_rig import VOXSCORE, JackServer, Studio
 from voxscore.tutor import attempts, practice, sheets
 from voxscore.tutor.choice import Choice
@@ -23,8 +22,6 @@ from voxscore_bridge.tunes import Bar, MelodyNote, Tune
 from voxscore_presets import store
 from voxscore_scoring.notation.engrave import engrave
 from voxscore_scoring.synth import Singer, sing, tune
-
-run = commands.run
 
 ABC = "X:1\nT:Air\nM:3/4\nL:1/4\nQ:1/4=120\nK:D\nA,|DEF|A2G|FED|E2A|BAF|D3|]\n"
 LINE = [(57, 1), (62, 1), (64, 1), (66, 1), (69, 2), (67, 1), (66, 1), (64, 1), (62, 1), (64, 2), (69, 1)]
