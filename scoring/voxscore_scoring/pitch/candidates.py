@@ -24,7 +24,7 @@ _RANGE_DB = 60.0
 
 
 @compiled
-def _correlate(window: Floats, products: Floats, energies: Floats, out: Floats) -> None:
+def _correlate(past: Floats, products: Floats, energies: Floats, out: Floats) -> None:
     """Fill `out` with the correlation of the last 1, 2 and 5 hops with what came before them.
 
     Only the newest hop is multiplied out. The rest are remembered in `products` and `energies`.
@@ -33,7 +33,6 @@ def _correlate(window: Floats, products: Floats, energies: Floats, out: Floats) 
     for hop in range(_HOPS - 1, 0, -1):
         for k in range(_LAGS):
             products[hop, k], energies[hop, k] = products[hop - 1, k], energies[hop - 1, k]
-    past = window[WINDOW - HOP - _LAGS + 1 :].copy()
     newest, product = past[_LAGS - 1 :], products[0]
     product[:] = 0
     for n in range(0, HOP, 4):
@@ -184,4 +183,5 @@ class Candidates:
     def push(self, windows: Floats) -> tuple[Floats, Floats]:
         """Return the candidates' pitches (0 in an empty place) and their evidence."""
         spectra = decibels(power_spectrum(windows, self._taper))
-        return _gather(windows.copy(), spectra, self._products, self._energies, self._usual, self._levels)
+        recent = windows[:, -(HOP + _LAGS - 1) :].copy()
+        return _gather(recent, spectra, self._products, self._energies, self._usual, self._levels)

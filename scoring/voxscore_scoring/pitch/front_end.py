@@ -29,17 +29,16 @@ def _finite(block: Floats) -> Floats:
 def _remove_rumble(samples: Floats, state: Floats) -> None:
     """A second-order Butterworth high-pass (state-variable form), in place."""
     step = 2 * np.sin(np.pi * _RUMBLE_HZ / RATE)
-    low, band = state[0], state[1]
+    damping = step + np.sqrt(2)
+    low, band, tickle = state
+    if np.isnan(low) and len(samples):
+        low = samples[0]
     for i in range(len(samples)):
-        if np.isnan(low):
-            low = samples[i]
-        low += step * band
-        high = samples[i] - low - np.sqrt(2) * band
-        band += step * high
-        if abs(low) + abs(band) < 1e-12:  # denormal numbers are very slow
-            low = band = 0.0
+        tickle = -tickle  # keeps silence from decaying into denormal numbers, which are very slow
+        high = samples[i] + tickle - low - damping * band
+        low, band = low + step * band, band + step * high
         samples[i] = high if abs(high) > 1e-10 else 0.0
-    state[0], state[1] = low, band
+    state[0], state[1], state[2] = low, band, tickle
 
 
 class Framer:
@@ -48,7 +47,7 @@ class Framer:
     def __init__(self, sample_rate: int, window: int = WINDOW) -> None:
         self._sample_rate, self._window = sample_rate, window
         self._resampler = Resampler(sample_rate)
-        self._rumble = np.array([np.nan, 0.0])
+        self._rumble = np.array([np.nan, 0.0, 1e-13])
         self._held: Floats = np.zeros(window - HOP, np.float32)
 
     def heard_s(self, frame: int) -> float:

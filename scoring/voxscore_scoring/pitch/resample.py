@@ -19,14 +19,19 @@ _MOST_PHASES = 1024
 @compiled
 def _filter(samples: Floats, taps: Floats, position: int, up: int, down: int, count: int) -> Floats:
     out = np.empty(count, np.float32)
-    width = taps.shape[1]
+    (first, phase), (stride, turn) = divmod(position, up), divmod(down, up)
     for n in range(count):
-        first, phase = divmod(position + n * down, up)
-        span, kernel = samples[first : first + width], taps[phase * len(taps) // up]
-        total = np.float32(0)
-        for k in range(width):
-            total += span[k] * kernel[k]
+        start, row, total = (
+            np.uint64(first),
+            phase if len(taps) == up else phase * len(taps) // up,
+            np.float32(0),
+        )
+        for k in range(taps.shape[1]):
+            total += samples[start + np.uint64(k)] * taps[row, k]
         out[n] = total
+        first, phase = first + stride, phase + turn
+        if phase >= up:
+            first, phase = first + 1, phase - up
     return out
 
 
@@ -42,7 +47,9 @@ class Resampler:
         distance = np.arange(-self._reach, self._reach + 1) - np.arange(phases)[:, None] / phases
         kaiser = np.i0(7 * np.sqrt(1 - (distance / (self._reach + 1)) ** 2))
         taps = np.sinc(cutoff * distance) * kaiser
-        self._taps = (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+        padding = -taps.shape[1] % 32  # whole SIMD passes are quicker than fewer taps
+        self._taps = np.pad(taps / taps.sum(axis=1, keepdims=True), ((0, 0), (padding, 0))).astype(np.float32)
+        self._behind = self._reach + padding
         self._held: Floats | None = None
         self._position = 0  # of the next output, within the held samples, in 1/up of a sample
 
@@ -54,9 +61,9 @@ class Resampler:
         if not len(block):
             return block
         if self._held is None:
-            self._held = np.full(self._reach, block[0], np.float32)  # so that DC makes no click
+            self._held = np.full(self._behind, block[0], np.float32)  # so that DC makes no click
         samples = np.concatenate([self._held, block])
-        room = (len(samples) - 2 * self._reach) * self._up - self._position
+        room = (len(samples) - self._behind - self._reach) * self._up - self._position
         count = max(0, -(-room // self._down))
         out = _filter(samples, self._taps, self._position, self._up, self._down, count)
         used, self._position = divmod(self._position + count * self._down, self._up)
