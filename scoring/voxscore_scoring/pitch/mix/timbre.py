@@ -85,7 +85,8 @@ class TimbreTracker:
         if len(harmonics) < 3:
             return None
         partials_db, even = levels.mean(axis=0), harmonics % 2 == 0
-        if partials_db[even].mean() - partials_db[~even].mean() > _EVEN_OVER_ODD_DB:
+        amplitudes = 10 ** (partials_db / 20)
+        if 20 * np.log10(amplitudes[even].mean() / amplitudes[~even].mean()) > _EVEN_OVER_ODD_DB:
             return None
         if timbral_distance(pitch_to_hz(mean) * harmonics, partials_db) > _FARTHEST:
             return None

@@ -6,6 +6,7 @@ from voxscore_scoring.compiled import compiled
 from voxscore_scoring.units import Floats
 
 _SPREAD_DB = 12.0
+_HIGHEST_HZ = 3000  # the correction for the higher formants holds no further
 # The three oral formants, the nasal formant and the nasal antiformant, in Hz.
 _LIMITS = np.array([[250.0, 1000], [600, 3000], [1700, 4100], [200, 500], [200, 700]])
 # Searches start from ten American vowels (after Peterson and Barney), and from the same 16 % higher.
@@ -58,8 +59,10 @@ def _descend(hz: Floats, wanted_db: Floats, formants: Floats, step_hz: float) ->
 
 @compiled
 def timbral_distance(hz: Floats, partials_db: Floats) -> float:
+    modelled = max(np.count_nonzero(hz <= _HIGHEST_HZ), 3)
+    hz, partials_db = hz[:modelled], partials_db[:modelled]
     glottis_db = 20 * np.log10(hz / 100 / (1 + (hz / 100) ** 2))
-    reach = np.minimum(hz, 3000) / 500
+    reach = hz / 500
     wanted_db = partials_db - glottis_db - 0.72 * reach**2 - 0.0033 * reach**4
     least, best = np.inf, _STARTS[0].copy()
     for start in _STARTS:
