@@ -102,9 +102,7 @@ def degrade(audio: Floats, corpus: Corpus, rng: np.random.Generator) -> Floats:
             np.interp(np.arange(count), np.linspace(0, count, 5), rng.normal(0, 3, 5)) / 20
         )
         if rng.random() < 0.3:
-            audio = signal.fftconvolve(audio.astype(np.float32), room(corpus, rng).astype(np.float32))[
-                :count
-            ]
+            audio = signal.fftconvolve(audio.astype(np.float32), room(corpus, rng).astype(np.float32))[:count]
         level = rms(audio)
         for kind, (chance, worst, best) in enumerate(_INTERFERENCE):
             if rng.random() < chance:

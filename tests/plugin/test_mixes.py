@@ -1,7 +1,6 @@
 """A synthesised singer over a synthesised guitar."""
 
 from difflib import SequenceMatcher
-from functools import cache
 
 import numpy as np
 import pytest
