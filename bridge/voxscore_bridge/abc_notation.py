@@ -8,23 +8,26 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from voxscore_bridge.melody_limits import MOST_NOTES, at_most
 from voxscore_bridge.tunes import Bar, MelodyNote, Tune
 
 _FIFTHS = "FCGDAEB"
 _MODES = {"m": 3, "min": 3, "aeo": 3, "dor": 2, "mix": 1, "phr": 4, "lyd": -1, "loc": 5}
-_NOTE = re.compile(r"([_^=]*)([A-Ga-gzx])([,']*)(\d*)(/*)(\d*)( ?-)?")
+_NOTE = re.compile(r"([_^=]{0,3})([A-Ga-gzx])([,']*)(\d*)(/*)(\d*)( ?-)?")
 _TOKEN = re.compile(
     rf"""(?P<note>{_NOTE.pattern})
-    | ^(?P<field>[A-Za-z+]:(?![|:]).*) | \[(?P<inline>[A-Za-z]:[^\]\n]*)\]
+    | ^(?P<field>[A-Za-z+]:(?![|:]).*) | \[(?P<inline>[A-Za-z]:[^\[\]\n]*)\]
     | (?P<bar>:*\[?\|[|\]]*:*|::+)(?:\ *\[?(?<![ ])(?P<ending>\d))? | \[(?P<volta>\d)
-    | \[(?P<chord>[^\]\n|]*)\](?P<times>\d*)(?P<halves>/*)(?P<over>\d*)(?P<tie>-?)
+    | \[(?P<chord>[^\[\]\n|]*)\](?P<times>\d*)(?P<halves>/*)(?P<over>\d*)(?P<tie>-?)
     | \((?P<tuplet>[2-9](?::\d?){{0,2}}) | (?P<broken>[<>]+) | [ZX](?P<bars>\d*) | (?P<slur>(?<=\))-)
-    | "[^"\n]*" | ![^!\s|]*! | \+[^+\s|]*\+ | \{{[^}}\n]*\}} | %.*
+    | "[^"\n]*" | ![^!\s|]*! | \+[^+\s|]*\+ | \{{[^{{}}\n]*\}} | %.*
     """.replace("( ?-)", r"(\ ?-)"),
     re.VERBOSE | re.MULTILINE,
 )
 # A blank line ends a tune, unless plain bars of music follow it.
-_END = re.compile(r"\n[ \t]*\n(?!\s*[A-Ga-gz\d_^=,'/ -]*\|)")
+_END = re.compile(r"\n[ \t]*\n(?!\s{0,99}+[A-Ga-gz\d_^=,'/ -]{0,999}+\|)")
+_LONGEST_FIELD = 500
+_MOST_TUNES = 20_000
 
 
 class Sign(NamedTuple):
@@ -127,7 +130,7 @@ class _Voice:
             self._altered = {}
         elif token["volta"]:
             self.bars[-1].ending = int(token["volta"])
-        elif chord := [self.sign(*note) for note in _NOTE.findall(token["chord"] or "")]:
+        elif chord := [self.sign(*note) for note in _NOTE.findall((token["chord"] or "")[:_LONGEST_FIELD])]:
             top = max(chord, key=lambda sign: sign.midi or 0)
             quarters = chord[0].quarters * _multiple(token["times"], token["halves"], token["over"])
             self.add(top._replace(quarters=quarters, tied=top.tied or bool(token["tie"])))
@@ -150,15 +153,17 @@ class _Voice:
 def tunes(text: str) -> Iterator[AbcTune]:
     """Every tune of a file, with or without notes."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    at_most(text.count("\nX:"), _MOST_TUNES, "tunes")
     for part in re.split(r"^(?=X:)", text, flags=re.M)[1:] or [text]:
         header: dict[str, str] = {}
         voice = shared = _Voice()
         voices = {"": voice}
         key = re.search(r"^K:", part, flags=re.M)
         end = _END.search(part, key.end()) if key else None
-        for token in _TOKEN.finditer(part, 0, end.start() if end else len(part)):
+        for count, token in enumerate(_TOKEN.finditer(part, 0, end.start() if end else len(part))):
+            at_most(count, MOST_NOTES, "notes and signs in one tune")
             if given := token["field"] or token["inline"]:
-                name, value = given[0], re.sub(r"(?<!\\)%.*", "", given[2:]).strip()
+                name, value = given[0], re.sub(r"(?<!\\)%.*", "", given[2:_LONGEST_FIELD]).strip()
                 if name == "V" and "K" in header:
                     voice = voices.setdefault("".join(value.split()[:1]), _Voice(shared))
                 header.setdefault(name, value)

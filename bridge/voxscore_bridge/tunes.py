@@ -45,6 +45,13 @@ class Tune:
     sung: bool = True
 
 
+class Part(NamedTuple):
+    """A part as its file has it: the notes of `tune` may still overlap."""
+
+    tune: Tune
+    has_words: bool = False
+
+
 def top_line(notes: Iterable[MelodyNote]) -> tuple[MelodyNote, ...]:
     """The highest of notes that start together, without those that move under a held one."""
     line: list[MelodyNote] = []
