@@ -2,10 +2,14 @@
 
 import os
 import secrets
+import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from voxscore_scoring.errors import VoxscoreError
+
+_WAITS_S = (0.02, 0.1, 0.4)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -21,7 +25,7 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(target)
+        _replace(partial, target)
     except OSError as error:
         raise VoxscoreError(
             f"cannot write {path}: {error.strerror}. Choose a file in a folder that you can write to, "
@@ -30,3 +34,18 @@ def write_atomically(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _replace(partial: Path, target: Path) -> None:
+    """Windows replaces no file that is open, and its virus scanner opens each new one for a moment."""
+    if sys.platform != "win32":
+        partial.replace(target)
+    else:
+        for wait_s in (0, *_WAITS_S):
+            time.sleep(wait_s)
+            with suppress(PermissionError):
+                partial.replace(target)
+                return
+        raise VoxscoreError(
+            f"cannot replace {target}: it is open in another program, or read-only. Close it there."
+        )

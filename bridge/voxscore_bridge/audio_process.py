@@ -1,9 +1,7 @@
 """Starts, watches, replaces and stops the audio process, which is `audio_worker`."""
 
-import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -11,6 +9,7 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import IO, cast
 
+from voxscore_bridge.children import start_child
 from voxscore_bridge.orders import Express, Job, Listen, Order, Record
 from voxscore_bridge.reports import Interrupted, Legacy, Recording, Report, Stopped
 
@@ -61,14 +60,7 @@ class AudioProcess:
         self._supervisor.join()
 
     def _launch(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "voxscore_bridge.audio_worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=None if os.environ.get("VOXSCORE_DEBUG") else subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # the terminal's signals are for the parent to answer
-        )
+        self._process = start_child("voxscore_bridge.audio_worker", _ONE_THREAD)
         self._orders = cast(IO[bytes], self._process.stdin)
         self._send(self._job)
 

@@ -7,13 +7,13 @@ and ends when its input closes.
 import os
 import pickle
 import subprocess
-import sys
 import time
 from contextlib import suppress
 from typing import IO, Any, Self, cast
 
 import numpy as np
 
+from voxscore_bridge.children import own_pipes, start_child
 from voxscore_bridge.pyo_server import AudioLost
 from voxscore_bridge.routing import Routing
 from voxscore_scoring.errors import VoxscoreError
@@ -26,14 +26,7 @@ class Booth:
     """`source` names the input."""
 
     def __init__(self, routing: Routing) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "voxscore_bridge.call_and_response"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=None if os.environ.get("VOXSCORE_DEBUG") else subprocess.DEVNULL,
-            env=os.environ | {"JACK_NO_START_SERVER": "1"},
-            start_new_session=True,
-        )
+        self._process = start_child("voxscore_bridge.call_and_response", {"JACK_NO_START_SERVER": "1"})
         self._orders, self._answers = (
             cast(IO[bytes], self._process.stdin),
             cast(IO[bytes], self._process.stdout),
@@ -73,11 +66,11 @@ class Booth:
         return answer
 
 
-def _serve(answers: IO[bytes]) -> None:
+def _serve(cues: IO[bytes], answers: IO[bytes]) -> None:
     from voxscore_bridge.jack_graph import connect_to_speakers, jack_graph
     from voxscore_bridge.pyo_server import open_input
 
-    audio = open_input(pickle.load(sys.stdin.buffer), jack_graph())
+    audio = open_input(pickle.load(cues), jack_graph())
     blocks: list[Floats] = []
     wanted = 0
     try:
@@ -88,7 +81,7 @@ def _serve(answers: IO[bytes]) -> None:
         while True:
             pickle.dump(answer, answers)
             answers.flush()
-            cue = pickle.load(sys.stdin.buffer)
+            cue = pickle.load(cues)
             audio.play(cue)
             blocks, wanted = [], -(-len(cue) // audio.block_size)
             deadline = time.monotonic() + 2 * len(cue) / audio.sample_rate + _STALL_S
@@ -106,11 +99,10 @@ def _serve(answers: IO[bytes]) -> None:
 
 
 def main() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what libraries print must not get among the answers
+    cues, answers = own_pipes()
     with suppress(EOFError, BrokenPipeError):
         try:
-            _serve(answers)
+            _serve(cues, answers)
         except VoxscoreError as error:
             cure = " Run the command again." * isinstance(error, AudioLost)
             pickle.dump(VoxscoreError(f"{error}{cure}"), answers)

@@ -53,7 +53,9 @@ class Conductor:
         elif kind == messages.CONTROL and len(data) == 3:
             if data[1] == messages.SUSTAIN:
                 instrument.hold(data[2] >= 64)
-            elif data[1] in (messages.ALL_SOUND_OFF, messages.ALL_NOTES_OFF):
+            elif data[1] == messages.RESET_CONTROLLERS:
+                instrument.hold(False)
+            elif data[1] == messages.ALL_SOUND_OFF or data[1] >= messages.ALL_NOTES_OFF:  # or a mode change
                 instrument.panic()
         elif self._clock and (position := self._clock.read(data)) and not self._led:
             self._listener.mark(position, after_s=self.latency_s)

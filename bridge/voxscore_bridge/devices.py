@@ -7,16 +7,21 @@ from voxscore_bridge.midi_port import midi_ports, midi_systems
 from voxscore_bridge.pyo_server import Device, portaudio_devices
 from voxscore_bridge.quiet import quiet
 from voxscore_bridge.routing import MidiSystem
+from voxscore_scoring.errors import VoxscoreError
 
 
 @dataclass(frozen=True, slots=True)
 class Devices:
-    """`jack` is None when no JACK server is running, and `midi_ports` when there is no MIDI system."""
+    """`jack` is None when no JACK server is running, and `midi_ports` when there is no MIDI system.
+
+    `midi_trouble` says why, if the fault is in the installation.
+    """
 
     jack: JackGraph | None
     portaudio_inputs: list[Device]
     midi_ports: list[str] | None
     midi_sources: list[str]
+    midi_trouble: str = ""
 
 
 def find_devices() -> Devices:
@@ -24,6 +29,8 @@ def find_devices() -> Devices:
         graph = jack_graph()
         running = graph is not None
         systems = midi_systems(MidiSystem.AUTO, jack_running=running, audio_on_jack=running)
-        return Devices(
-            graph, portaudio_devices(), midi_ports(systems), midi_ports(systems, sources=True) or []
-        )
+        inputs = portaudio_devices()
+        try:
+            return Devices(graph, inputs, midi_ports(systems), midi_ports(systems, sources=True) or [])
+        except VoxscoreError as error:
+            return Devices(graph, inputs, None, [], str(error))

@@ -4,6 +4,7 @@ They are python-rtmidi's own, because mido can name the client only of a virtual
 """
 
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,6 +15,10 @@ from voxscore_bridge.jack_graph import system_jack
 from voxscore_bridge.routing import CLIENT_NAME, VIRTUAL, MidiSystem, listed, matching
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.expression.messages import Ledger
+
+
+class NoPorts(VoxscoreError):
+    """This installation cannot make a port, though all else works."""
 
 
 class MidiPort:
@@ -65,9 +70,23 @@ class MidiPort:
         self._port.delete()
 
 
+class NoPort(MidiPort):
+    """Stands in for an output that cannot be made."""
+
+    def __init__(self) -> None:
+        super().__init__(None, "nowhere")
+        self._away = True
+
+    def close(self, *, drain_s: float = 0) -> None:
+        pass
+
+
 def _lasting(name: str) -> str:
-    """ALSA and Windows end a name with numbers that change when the device is plugged in again."""
-    return re.sub(r" \d+(:\d+)?$", "", name)
+    """ALSA and Windows end a name with numbers that change when the device is plugged in again.
+
+    On macOS a number is part of the name, as in "IAC Driver Bus 2".
+    """
+    return re.sub(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$", "", name)
 
 
 def midi_systems(asked: MidiSystem, *, jack_running: bool, audio_on_jack: bool) -> list[MidiSystem]:
@@ -124,8 +143,8 @@ def _open(wanted: str | None, systems: list[MidiSystem], client_name: str, *, re
 def _open_virtual(client: Any, name: str) -> None:
     try:
         client.open_virtual_port(name)
-    except _rtmidi().RtMidiError as error:
-        raise VoxscoreError(
+    except (_rtmidi().RtMidiError, NotImplementedError) as error:  # the second on Windows, despite its docs
+        raise NoPorts(
             "this system cannot make a virtual MIDI port. Make one (on Windows, with loopMIDI) "
             "and name it with --midi-port."
         ) from error
@@ -161,6 +180,13 @@ def _rtmidi() -> Any:
     system_jack()
     try:
         import rtmidi
+    except ModuleNotFoundError as error:
+        raise NoPorts(
+            "MIDI ports need python-rtmidi, which comes ready-made only for Python 3.11 and 3.12. Install "
+            "voxscore with one of those, or use the DAW plugin, or get a C++ compiler (on Debian: sudo apt "
+            "install g++ pkg-config python3-dev libasound2-dev libjack-jackd2-dev) and run: "
+            f"{sys.executable} -m pip install python-rtmidi"
+        ) from error
     except ImportError as error:
         raise VoxscoreError(
             f"no MIDI system was found: python-rtmidi does not load ({error}). On Linux, install the ALSA "

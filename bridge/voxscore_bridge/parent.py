@@ -3,13 +3,13 @@
 import os
 import pickle
 import signal
-import sys
 import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from queue import SimpleQueue
 
+from voxscore_bridge.children import own_pipes
 from voxscore_bridge.listener import drain
 from voxscore_bridge.orders import Job, Order
 from voxscore_bridge.reports import Interrupted, Meter, Report, Stopped
@@ -24,9 +24,8 @@ class Parent:
         self.wants_stop = False
         self._orders: deque[Order] = deque()
         self._reports: SimpleQueue[Report] = SimpleQueue()
-        self._pipe = os.fdopen(os.dup(1), "wb")
-        os.dup2(2, 1)  # what libraries print must not get among the reports
-        self.job: Job = pickle.load(sys.stdin.buffer)
+        self._inbox, self._pipe = own_pipes()
+        self.job: Job = pickle.load(self._inbox)
         self.needs_tidying = self.job.legacy is not None
         self._writer = threading.Thread(target=self._write, daemon=True)
         self._writer.start()
@@ -52,7 +51,7 @@ class Parent:
     def _read(self) -> None:
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
-                self._orders.append(pickle.load(sys.stdin.buffer))
+                self._orders.append(pickle.load(self._inbox))
         self.wants_stop = True
         if not self.needs_tidying:  # compiling can take many seconds, and nothing has been sent or recorded
             os._exit(0)

@@ -228,4 +228,7 @@ def load_pyo() -> ModuleType:
         import pyo
     except ImportError as error:
         raise VoxscoreError(f"pyo does not load ({error}). Reinstall it with pip.") from error
+    # On Windows each new server looks its devices up through one scratch file in the user's home, over
+    # which two engines that start together fall. We name the devices ourselves.
+    pyo.lib.server.pa_get_default_devices_from_host = lambda host: (-1, -1)
     return pyo

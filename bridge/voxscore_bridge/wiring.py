@@ -8,7 +8,7 @@ from dataclasses import replace
 from voxscore_bridge.jack_graph import JackGraph, connect_to_speakers
 from voxscore_bridge.jack_watch import JackWatch
 from voxscore_bridge.listener import Listener
-from voxscore_bridge.midi_port import midi_systems, open_control, open_output
+from voxscore_bridge.midi_port import MidiPort, NoPort, NoPorts, midi_systems, open_control, open_output
 from voxscore_bridge.orders import Job
 from voxscore_bridge.pyo_server import open_input
 from voxscore_bridge.reports import Legacy, Notice, Report, Trouble
@@ -30,7 +30,13 @@ class Wiring:
             routing.midi_system, jack_running=graph is not None, audio_on_jack=self._on_jack
         )
         self.drain_s = drain_s = 0.1 + 4 * audio.block_size / audio.sample_rate
-        self.midi = open_output(routing.midi_port, systems, name)
+        self._untold: list[Trouble] = []
+        try:
+            self.midi: MidiPort = open_output(routing.midi_port, systems, name)
+        except NoPorts as error:
+            if routing.midi_port:
+                raise
+            self.midi, self._untold = NoPort(), [] if legacy else [Trouble(f"no MIDI is sent: {error}")]
         stack.callback(self.midi.close, drain_s=drain_s)
         self.control = open_control(routing.control_port, systems, name) if routing.control_port else None
         if self.control:
@@ -50,6 +56,8 @@ class Wiring:
 
     def look(self, listener: Listener, tell: Callable[[Report], None]) -> None:
         """Call this now and then, once the audio runs."""
+        while self._untold:
+            tell(self._untold.pop())
         if self._wants_speakers:
             self._wants_speakers = False
             connect_to_speakers(f"{self.audio.client_name}:out")

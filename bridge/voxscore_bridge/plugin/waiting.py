@@ -4,6 +4,7 @@ import os
 import select
 import socket
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
@@ -53,7 +54,7 @@ def _converse(connection: socket.socket, job: Job, parent: Parent) -> Job:
 @contextmanager
 def _listening() -> Iterator[socket.socket]:
     """The plugin that connects removes the name, so no second one can."""
-    if not hasattr(socket, "AF_UNIX"):
+    if sys.platform == "win32":
         raise VoxscoreError("--backend plugin is not for Windows. There the plugin runs its own engine.")
     import fcntl
 
@@ -65,7 +66,7 @@ def _listening() -> Iterator[socket.socket]:
             found = folder.lstat()
             if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
                 raise VoxscoreError(f"{folder} is not yours alone. Remove it, or set XDG_RUNTIME_DIR.")
-            lock = (folder / "lock").open("w")
+            lock = (folder / "lock").open("wb")
         except OSError as error:
             raise VoxscoreError(f"cannot use {folder}: {error.strerror}. Set XDG_RUNTIME_DIR.") from None
         with lock:

@@ -1,12 +1,13 @@
 """The engine that a plugin starts for itself. It speaks on standard input and output, and ends with them."""
 
+import errno
 import os
-import sys
 import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
 
+from voxscore_bridge.children import own_pipes
 from voxscore_presets.home import home
 
 _LARGEST_LOG = 100_000
@@ -26,6 +27,7 @@ def _log(text: str) -> None:
 
 
 def serve() -> None:
+    questions, answers = own_pipes()
     from voxscore.daw.controls import Controls
     from voxscore.live.recipe import EngineRecipe
     from voxscore.settings import Settings
@@ -39,15 +41,14 @@ def serve() -> None:
         if isinstance(report, Trouble):
             _log(report.message)
 
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what libraries print must not get among the answers
     talk = Conversation(Job(EngineRecipe(Settings()), Routing()), Controls(Settings(), {}), tell)
     try:
-        while data := os.read(sys.stdin.fileno(), 1 << 16):
+        while data := questions.read1(1 << 16):
             answers.write(talk.answer(data))
             answers.flush()
-    except ConnectionError:
-        pass
+    except OSError as error:
+        if not isinstance(error, ConnectionError) and error.errno != errno.EINVAL:  # Windows' broken pipe
+            _log(str(error))
     except VoxscoreError as error:
         _log(str(error))
     except Exception:

@@ -71,7 +71,7 @@ def _built(given: Path | None) -> Iterator[Path]:
         yield given
     elif (package / "native").is_dir():
         with tempfile.TemporaryDirectory() as folder:
-            _make(package / "native", f"OUT={folder}")
+            _make(package / "native", f"OUT={Path(folder).as_posix()}")
             yield Path(folder)
     else:  # in a checkout, where `make daw-plugin` may have done the work already
         _make(package.parents[1] / "daw")
@@ -80,9 +80,9 @@ def _built(given: Path | None) -> Iterator[Path]:
 
 def _make(sources: Path, *words: str) -> None:
     try:
-        done = subprocess.run(["make", "-s", "-j2", *words], cwd=sources, capture_output=True, text=True)
+        done = subprocess.run(["make", "-s", "-j2", *words], cwd=sources, capture_output=True)
     except OSError:
         raise VoxscoreError(f"cannot build the plugin: make is not installed. {_NEEDS}") from None
     if done.returncode:
-        said = "\n".join(done.stderr.splitlines()[-8:])
+        said = "\n".join(done.stderr.decode(errors="replace").splitlines()[-8:])
         raise VoxscoreError(f"cannot build the plugin. {_NEEDS} make said:\n{said}")

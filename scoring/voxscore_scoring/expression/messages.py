@@ -8,7 +8,7 @@ from typing import NamedTuple
 from voxscore_scoring.expression.settings import PRESSURE
 
 NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, CHANNEL_PRESSURE, BEND = 0x80, 0x90, 0xB0, 0xC0, 0xD0, 0xE0
-SUSTAIN, ALL_SOUND_OFF, ALL_NOTES_OFF = 64, 120, 123
+SUSTAIN, ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 64, 120, 121, 123
 BEND_RANGE, MPE_ZONE = 0, 6  # registered parameters
 CENTRE = 8192
 
