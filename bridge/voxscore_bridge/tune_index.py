@@ -112,6 +112,8 @@ def load(path: Path) -> dict[str, Entry]:
         return {}
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            if sum(member.file_size for member in archive.zip.infolist()) > path.stat().st_size:
+                raise ValueError("ours are not compressed, so this could be of any size")
             manifest = json.loads(archive["manifest"].tobytes())
             if manifest["version"] != VERSION:
                 return {}

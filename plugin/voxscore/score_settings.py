@@ -9,6 +9,7 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import TYPE_CHECKING
 
+from voxscore.typed import plain_meter
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.rhythm.types import Hints, Meter
 
@@ -28,7 +29,7 @@ class ScoreSettings:
         title: Printed above the score, and the name of the MIDI track.
         singer: Printed under the title.
         tempo: Quarter notes a minute, from 20 to 400.
-        meter: A time signature such as "3/4" or "6/8".
+        meter: A time signature such as "3/4", "6/8" or "common time".
         pickup: Quarter notes from the first note to the first bar line. 0 starts on a downbeat.
         downbeat_s: The time in the recording of any bar line, for a take that was sung to a click or a
             backing track. It needs `tempo`, and fixes every bar line.
@@ -62,6 +63,8 @@ class ScoreSettings:
                 raise VoxscoreError(f'no {name} named "{choice}". Choose from: {", ".join(choices)}.')
         if not (isinstance(self.transpose, Integral) and abs(self.transpose) <= 36):
             raise VoxscoreError(f"cannot transpose by {self.transpose!r}. Give semitones, from -36 to 36.")
+        if isinstance(self.meter, str):
+            object.__setattr__(self, "meter", plain_meter(self.meter))
         _hints(self)
 
 

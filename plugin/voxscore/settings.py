@@ -95,7 +95,7 @@ def lead_of(settings: Settings) -> str | None:
 
 
 def _semitones(tuning: float | str) -> float | None:
-    text = str(tuning).strip().lower()
+    text = "".join(str(tuning).split()).lower().replace(",", ".")
     if text == "auto":
         return None
     try:

@@ -7,6 +7,17 @@ from fractions import Fraction
 from voxscore_scoring.errors import VoxscoreError
 
 _BEATS = {"": 1, "q": 1, "♩": 1, "1/4": 1, "e": 0.5, "♪": 0.5, "1/8": 0.5, "h": 2, "1/2": 2, "3/8": 1.5}
+_METERS = {
+    **dict.fromkeys(("c", "common", "common time", "\U0001d134"), "4/4"),
+    **dict.fromkeys(("c|", "¢", "cut", "cut time", "cut common time", "alla breve", "\U0001d135"), "2/2"),
+}
+
+
+def plain_meter(text: str) -> str:
+    """Turn "common time", "¾" or "6/8 time" into figures. What is not known is left as it is."""
+    words = " ".join(unicodedata.normalize("NFKC", text).lower().replace("-", " ").split())
+    figures = re.fullmatch(r"(\d+) ?[/:\u2044 ] ?(\d+)( time)?", words)
+    return f"{figures[1]}/{figures[2]}" if figures and "-" not in text[:1] else _METERS.get(words, text)
 
 
 def parse_number(text: str, what: str, example: str) -> float:

@@ -16,18 +16,18 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, largest: int = _LARGEST) -> str:
     """Only comments can be outside ASCII, so an unknown code page does no harm."""
     try:
         if path.exists() and not path.is_file():
             raise VoxscoreError(f"{path} is not a file. Give the file itself.")
         with path.open("rb") as file:
-            content = file.read(_LARGEST + 1)
+            content = file.read(largest + 1)
     except OSError as error:
         raise VoxscoreError(f"cannot read {path}: {error.strerror}. Check the name and the folder.") from None
-    if len(content) > _LARGEST:
+    if len(content) > largest:
         raise VoxscoreError(
-            f"{path} is far too large for a preset or a scale. Check that it is the right file."
+            f"{path} is far too large: over {largest:,} bytes. Check that it is the right file."
         )
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and content[:2].count(0) == 1:

@@ -58,7 +58,7 @@ def next_backup(name: str) -> Path:
 def find(name_or_path: str | os.PathLike[str]) -> Path:
     text = os.fspath(name_or_path)
     if not isinstance(name_or_path, str) or re.search(r"[/\\.]", text):
-        return Path(text).expanduser() if text.startswith("~/") else Path(text)
+        return Path(text).expanduser() if text.startswith(("~/", f"~{os.sep}")) else Path(text)
     known = own() | {name: path for name, path in factory().items() if name not in own()}
     if _plain(text) not in known:
         raise VoxscoreError(

@@ -1,11 +1,11 @@
 """Note-value templates: the factory's, and the user's own."""
 
-import codecs
 import tomllib
 from contextlib import suppress
 from pathlib import Path
 
 from voxscore_presets.home import home
+from voxscore_presets.reading import read_text
 from voxscore_scoring.errors import VoxscoreError
 from voxscore_scoring.rhythm.types import NoteValues
 
@@ -13,6 +13,7 @@ VERSION = 1
 
 _FACTORY = Path(__file__).with_name("note_values")
 _RANGES = {"triplets": (0.0, 0.9), "swing": (0.5, 0.75)}
+_LARGEST = 10_000  # bytes. tomllib takes time and memory with the square of a dotted key's length
 _SHORTEST = (4, 8, 16, 32)
 
 
@@ -30,21 +31,15 @@ def load_note_values(name: str) -> NoteValues:
             f'no note values named "{name}". Choose from: {", ".join(sorted(known))}. '
             f"Your own go in {home() / 'note_values'}, or give the path of a .toml file."
         )
+    text = read_text(path, _LARGEST).replace("\xa0", " ").rstrip("\x1a")
     try:
-        return _checked(tomllib.loads(_decode(path.read_bytes())))
-    except OSError as error:
-        raise VoxscoreError(f"cannot read the note values in {path}: {error.strerror}.") from None
+        return _checked(tomllib.loads("\n".join(text.splitlines())))
+    except RecursionError:
+        raise VoxscoreError(f"{path} is nested too deeply. Write lines such as: swing = 0.6") from None
     except tomllib.TOMLDecodeError as error:
         raise VoxscoreError(f"{path} is not TOML: {error}. Write lines such as: swing = 0.6") from None
     except ValueError as error:
         raise VoxscoreError(f"{path}: {error}") from None
-
-
-def _decode(content: bytes) -> str:
-    """Only comments can hold more than ASCII, so an unknown code page does no harm."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    return "\n".join(text.replace("\xa0", " ").rstrip("\x1a").splitlines())
 
 
 def _unquoted(value: object) -> object:
