@@ -54,6 +54,10 @@ class Booth:
         """Return, once the cue has been played, as much of the input."""
         return cast(Floats, self._ask(cue))
 
+    def abort(self) -> None:
+        """Any thread may call this. The exchange that is under way then fails."""
+        self._process.kill()
+
     def _ask(self, question: object) -> Any:
         try:
             pickle.dump(question, self._orders)

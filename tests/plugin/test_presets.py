@@ -13,9 +13,11 @@ import voxscore
 from benchmarks.vibrato import KINDS, share_right
 from tests.singing import numbers, performance
 from voxscore import Settings, VoxscoreError
+from voxscore.presets import from_use, keeping
 from voxscore.presets.guided import Course
 from voxscore_presets import store
 from voxscore_presets.exercises import exercises
+from voxscore_presets.preset import Preset
 from voxscore_scoring.synth import Singer, sing, tune
 
 
@@ -118,3 +120,16 @@ def test_the_default_path_imports_nothing_heavy():
         "print([name for name in ('sklearn', 'music21', 'scipy.stats') if name in sys.modules])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_learning_from_use_again_starts_from_the_same_preset():
+    soprano = store.load("soprano").voice
+    keeping.save("ana", Preset(soprano))
+    course = Course("ana")
+    for number, exercise in enumerate(exercises(55, 70)[:2], 1):
+        course.keep(number, exercise, sing(tune(exercise.notes), sample_rate=16_000).audio, 16_000)
+    for _ in range(2):
+        assert from_use.retrain("ana", pytest.fail, also=[course.folder]).preset.voice != soprano
+        assert store.load(keeping.origin_path("ana")).voice == soprano
+    keeping.remove("ana")
+    assert not keeping.origin_path("ana").exists()

@@ -14,18 +14,12 @@ class Cancelled(VoxscoreError):
     pass
 
 
-class _StoppableBooth(Booth):
-    def abort(self) -> None:
-        """Any thread may call this. The exchange that is under way then fails."""
-        self._process.kill()
-
-
 class Microphone:
     """It is open only for as long as one exercise lasts."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._busy = engine, threading.Lock()
-        self._booth: _StoppableBooth | None = None
+        self._booth: Booth | None = None
         self._cancelled = False
 
     @property
@@ -41,7 +35,7 @@ class Microphone:
         try:
             if not engine.shares_input:
                 engine.stop()
-            with _StoppableBooth(
+            with Booth(
                 Routing(engine.routing.backend, engine.routing.input, engine.routing.channel)
             ) as booth:
                 self._booth = booth

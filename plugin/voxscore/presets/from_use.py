@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from voxscore.presets import guided, lessons, training
+from voxscore.presets import guided, keeping, lessons, training
 from voxscore.takes import open_audio
 from voxscore.tutor import attempts
 from voxscore_bridge.atomic import write_atomically
@@ -22,7 +22,6 @@ from voxscore_scoring.intent.voice import Voice
 FEWEST_NOTES = 10
 _LONGEST_PASSAGE = 24
 _MARGIN_S = 0.3
-_ORIGIN = "preset-before.json"
 
 
 def passages(notes: Sequence[IntendedNote], first: int, end: int) -> Iterator[tuple[int, int]]:
@@ -41,7 +40,7 @@ def learn_from(
     path = store.place(name)
     if len(notes) < FEWEST_NOTES:
         raise VoxscoreError(f"this take has {len(notes)} notes. Learn from one with {FEWEST_NOTES} or more.")
-    start = _origin(name, left_out)
+    start = _origin(name)
     recording = open_audio(audio)
     samples, rate = np.concatenate(list(recording.mono())), recording.sample_rate
     folder = home() / "takes" / f"{path.stem}.corrected-{hashlib.sha256(samples.data).hexdigest()[:8]}"
@@ -52,8 +51,6 @@ def learn_from(
         melody = [(n.midi, 2 * (n.sung.onset_s - start_s), 2 * (n.sung.offset_s - start_s)) for n in notes]
         sound = samples[round(start_s * rate) : round(end_s * rate)]
         guided.keep_take(folder / f"passage-{number:02}.wav", sound, rate, melody[first:end])
-    if start:
-        write_atomically(folder / _ORIGIN, to_bytes(Preset(start)))
     return retrain(name, left_out, start=start)
 
 
@@ -62,21 +59,23 @@ def retrain(
 ) -> training.Trained:
     """On this singer's courses, corrected takes and practice attempts, and the takes in `also`."""
     found: list[Lesson] = []
-    start = start or _origin(name, left_out)
-    for folder in [*_folders(name, left_out), *also]:
+    start, practised = start or _origin(name), attempts.history(left_out, singer=name)
+    for folder in [*_kept(name), *(attempt.folder for attempt in practised), *also]:
         try:
             found += lessons.lessons_in(folder, left_out)
         except VoxscoreError as error:
             left_out(str(error))
-    return training.train(name, found, start)
+    trained = training.train(name, found, start)
+    write_atomically(keeping.origin_path(name), to_bytes(Preset(start)))
+    return trained
 
 
-def _origin(name: str, left_out: Callable[[str], None]) -> Voice | None:
+def _origin(name: str) -> Voice:
     """The preset as it was before any kept lesson. One that has seen them would flatter its own test."""
-    paths = [folder / _ORIGIN for folder in _folders(name, left_out)] or [store.place(name)]
-    return next((store.load(path).voice for path in paths if path.exists()), None)
+    if keeping.origin_path(name).exists():
+        return store.load(keeping.origin_path(name)).voice
+    return store.load(name).voice if store.place(name).exists() and not _kept(name) else Voice()
 
 
-def _folders(name: str, left_out: Callable[[str], None]) -> list[Path]:
-    kept = sorted((home() / "takes").glob(f"{store.place(name).stem}.*"))
-    return [*kept, *(attempt.folder for attempt in attempts.history(left_out, singer=name))]
+def _kept(name: str) -> list[Path]:
+    return sorted((home() / "takes").glob(f"{store.place(name).stem}.*"))

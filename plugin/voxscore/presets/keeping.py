@@ -8,13 +8,20 @@ from voxscore_presets.preset import Preset, to_bytes
 from voxscore_scoring.errors import VoxscoreError
 
 
-def _put_aside(name: str, *, keep_plot: bool = False) -> Path | None:
+def origin_path(name: str) -> Path:
+    """Where the preset that learning from use started from is kept."""
+    place = store.place(name)
+    return place.parent / "origins" / place.name
+
+
+def _put_aside(name: str, *, same_training: bool = False) -> Path | None:
     present, backup = store.place(name), store.next_backup(name)
     if not present.exists():
         return None
     try:
         write_atomically(backup, present.read_bytes())
-        if not keep_plot:
+        if not same_training:
+            origin_path(name).unlink(missing_ok=True)
             present.with_suffix(".svg").unlink(missing_ok=True)
     except OSError as error:
         raise VoxscoreError(
@@ -25,7 +32,7 @@ def _put_aside(name: str, *, keep_plot: bool = False) -> Path | None:
 
 def save(name: str, preset: Preset, *, same_training: bool = False) -> tuple[Path, Path | None]:
     """Return where it is, and where the previous version now is."""
-    backup = _put_aside(name, keep_plot=same_training)
+    backup = _put_aside(name, same_training=same_training)
     write_atomically(store.place(name), to_bytes(preset))
     return store.place(name), backup
 

@@ -22,14 +22,12 @@ from voxscore.takes import Audio, open_audio
 from voxscore.tutor import sheets
 from voxscore.tutor.practice import Verdict
 from voxscore_bridge.atomic import write_atomically
-from voxscore_presets import store
 from voxscore_presets.home import home
 from voxscore_presets.reading import is_number, read_json
 from voxscore_scoring.errors import VoxscoreError
 
 if TYPE_CHECKING:
     from voxscore.presets.training import Trained
-    from voxscore_scoring.intent.lessons import Lesson
 
 _VERSION = 1
 _CURE = "Remove its folder."
@@ -126,20 +124,13 @@ def progress(attempts: Sequence[Attempt]) -> list[list[Attempt]]:
 def train(name: str, left_out: Callable[[str], None]) -> "Trained":
     """Train the preset on its singer's attempts, or if there are none, on those with no singer.
 
-    The takes of its guided trainings count too, so that nothing learned from them is lost.
+    All else that it has learned from counts too, so that nothing is lost.
     """
-    from voxscore.presets import lessons, training
+    from voxscore.presets.from_use import retrain
 
-    path, everything = store.place(name), history(left_out)
-    own = [a for a in everything if a.singer == _plain(name)] or [a for a in everything if not a.singer]
-    if not own:
-        raise VoxscoreError(
-            f"there are no attempts by {name}. Practise first: voxscore tutor --singer {name}"
-        )
-    found: list[Lesson] = []
-    for place in [*sorted((home() / "takes").glob(f"{path.stem}.*")), *(attempt.folder for attempt in own)]:
-        try:
-            found += lessons.lessons_in(place, lambda why, place=place: left_out(f"{place}: {why}"))  # type: ignore[misc]
-        except VoxscoreError as error:
-            left_out(str(error))
-    return training.train(name, found, store.load(path).voice if path.exists() else None)
+    everything = history(left_out)
+    if any(attempt.singer == _plain(name) for attempt in everything):
+        return retrain(name, left_out)
+    if nameless := [attempt.folder for attempt in everything if not attempt.singer]:
+        return retrain(name, left_out, also=nameless)
+    raise VoxscoreError(f"there are no attempts by {name}. Practise first: voxscore tutor --singer {name}")
