@@ -74,7 +74,7 @@ def _audio(found: Devices) -> list[Finding]:
 def _midi(found: Devices) -> list[Finding]:
     if found.midi_ports is None:
         cure = "Load ALSA's (sudo modprobe snd-seq), start JACK, or use the DAW plugin."
-        return [Finding("problem", f"No MIDI system. {cure}")]
+        return [Finding("problem", found.midi_trouble or f"No MIDI system. {cure}")]
     findings = [
         Finding("ok", f"Ports to send to (--midi-port): {listed(found.midi_ports)}"),
         Finding("ok", f"Ports to read (--control-port): {listed(found.midi_sources)}"),

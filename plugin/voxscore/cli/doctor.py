@@ -27,8 +27,6 @@ def doctor(
         say("\n".join([heading, *(f"  {_MARKS[verdict]} {text}" for verdict, text in findings)]))
 
     devices, audio, midi = checkup.devices()
-    if devices and devices.midi_trouble:
-        midi = [checkup.Finding("problem", devices.midi_trouble)]
     show("System", checkup.system())
     show("Audio", audio)
     show("MIDI", midi)

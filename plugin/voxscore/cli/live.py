@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from voxscore.cli.console import counted, say
+from voxscore.cli.console import counted, say, warn
 from voxscore.cli.groups import grouped
 from voxscore.cli.listening import listening
 from voxscore.cli.playing import described, keeping_time, playing
@@ -169,3 +169,5 @@ def _list_devices() -> None:
         ("MIDI sources (--control-port)", devices.midi_sources or ["none"]),
     ):
         say("\n  ".join([heading, *lines]))
+    if devices.midi_trouble:
+        warn(devices.midi_trouble)
