@@ -7,8 +7,9 @@ BIN := .venv/bin
 demo: .venv/has-product
 	$(BIN)/voxscore demo
 
+# Much of the time goes in waiting for real-time audio, so two files run at once.
 test: .venv/has-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

@@ -63,7 +63,7 @@ local function add_plugin(voice)
   local controls, status = plugin:to_insert():plugin(0), 0
   while controls:parameter_label((controls:nth_parameter(status, false))) ~= "Engine" do status = status + 1 end
   wait_for(3, function() return ARDOUR.LuaAPI.get_processor_param(plugin, status, false) > 0.5 end) -- Starting
-  wait_for(60, function() return ARDOUR.LuaAPI.get_processor_param(plugin, status, false) > 1.5 end) -- Listening
+  wait_for(25, function() return ARDOUR.LuaAPI.get_processor_param(plugin, status, false) > 1.5 end) -- Listening
 end
 
 AudioEngine:set_backend("JACK", "ardour", "")

@@ -22,7 +22,7 @@ DPF = Path(os.environ.get("DPF", "/usr/share/dpf"))
 CONTROLS = re.findall(
     r'^    \{"(\w+)"', (HERE.parent / "plugin/daw/parameters.hpp").read_text(), re.MULTILINE
 )
-_ATTEMPTS = 10
+_ATTEMPTS = 8
 MISSING, STARTING, LISTENING, TROUBLE = range(4)
 
 
