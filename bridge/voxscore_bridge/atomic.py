@@ -12,9 +12,14 @@ from voxscore_scoring.errors import VoxscoreError
 _WAITS_S = (0.02, 0.1, 0.4)
 
 
+def real_path(path: Path) -> Path:
+    """As `Path.resolve`, which before Python 3.13 raises RuntimeError for a link that leads to itself."""
+    return Path(os.path.realpath(path))
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Missing folders are made. On failure, whatever stood at `path` is untouched."""
-    target = path.resolve()
+    target = real_path(path)
     partial = target.with_name(f".voxscore-{secrets.token_hex(4)}.partial")
     try:
         if target.exists() and not target.is_file():  # a device or pipe must not be replaced
@@ -26,6 +31,10 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         _replace(partial, target)
+    except (FileExistsError, NotADirectoryError) as error:
+        raise VoxscoreError(
+            f"cannot write {path}: one of its folders is a file. Choose another folder."
+        ) from error
     except OSError as error:
         raise VoxscoreError(
             f"cannot write {path}: {error.strerror}. Choose a file in a folder that you can write to, "

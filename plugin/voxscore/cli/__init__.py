@@ -63,3 +63,8 @@ def main() -> None:
     except VoxscoreError as error:
         complain(error)
         sys.exit(1)
+    except OSError as error:  # even asking whether a path exists can fail: too long, or in a closed folder
+        if error.filename is None:
+            raise
+        complain(f"cannot use {error.filename}: {error.strerror}. Check its name and permissions.")
+        sys.exit(1)

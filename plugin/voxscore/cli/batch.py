@@ -2,10 +2,10 @@
 
 import os
 import signal
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TypeAlias
@@ -15,6 +15,7 @@ import typer
 from voxscore.cli.console import complain, progress_bar, say, warn
 from voxscore.formats import format_named, format_of
 from voxscore.settings import check_choice
+from voxscore_bridge.atomic import real_path
 from voxscore_scoring.errors import VoxscoreError
 
 
@@ -53,6 +54,14 @@ def plan(
     kind = kind and format_named(kind)
     if kind:
         check_choice("format", kind, formats)
+    last = sources[-1]
+    if (
+        len(sources) == 2
+        and not output
+        and format_named(last.suffix) in formats
+        and not os.path.lexists(last)
+    ):
+        raise VoxscoreError(f"{last} does not exist. To write it, put -o before it.")
     if output is None and Path("-") in sources:
         raise VoxscoreError("standard input has no name to give its output. Add one, as in -o take.musicxml.")
     if output is None:
@@ -67,21 +76,25 @@ def plan(
         jobs = [Job(sources[0], output)]
     inputs = {_identity(source) for source in sources}
     for job in jobs:
-        if job.target.exists() and _identity(job.target) in inputs:
+        if os.path.lexists(job.target) and _identity(job.target) in inputs:
             raise VoxscoreError(f"{job.target} is an input, and would be overwritten. Choose another output.")
     return jobs
+
+
+def _spelling(path: Path) -> str:
+    return str(real_path(path)).casefold()
 
 
 def _name_each(sources: Sequence[Path], folder: Path | None, kind: str) -> list[Job]:
     """A name that is taken gets a number: take.mid, take-2.mid."""
     plain = [(folder or source.parent) / f"{source.stem}.{kind}" for source in sources]
-    wanted = {str(target.resolve()).casefold() for target in plain}
+    wanted = {_spelling(target) for target in plain}
     jobs, taken = [], set[str]()
     for source, target in zip(sources, plain, strict=True):
-        if str(target.resolve()).casefold() in taken:
+        if _spelling(target) in taken:
             numbered = (target.with_stem(f"{source.stem}-{n}") for n in count(2))
-            target = next(path for path in numbered if str(path.resolve()).casefold() not in wanted)
-        key = str(target.resolve()).casefold()
+            target = next(path for path in numbered if _spelling(path) not in wanted)
+        key = _spelling(target)
         taken.add(key)
         wanted.add(key)
         jobs.append(Job(source, target))
@@ -95,29 +108,50 @@ def _attempt(work: Work, job: Job, progress: Progress | None = None) -> Outcome 
         return error
 
 
+def _follow_parent() -> None:
+    """A worker leaves Ctrl-C to the command, and ends when that does."""
+    from multiprocessing import parent_process
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _is_pipe(path: Path) -> bool:
+    with suppress(OSError):  # opening it will say what is wrong
+        return path.is_fifo()
+    return False
+
+
 def _outcomes(
     jobs: Sequence[Job], work: Work, workers: int, show: Progress
-) -> Iterator[Outcome | VoxscoreError]:
+) -> Generator[Outcome | VoxscoreError, None, None]:
     """In the order of the jobs."""
-    if min(workers, len(jobs)) == 1 or any(job.source.is_fifo() for job in jobs):
+    if min(workers, len(jobs)) == 1 or any(_is_pipe(job.source) for job in jobs):
         for done, job in enumerate(jobs):
             yield _attempt(work, job, lambda share, done=done: show((done + share) / len(jobs)))  # type: ignore[misc]
         return
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-    from multiprocessing import get_context
+    from multiprocessing import active_children, get_context
 
-    # Only this process answers Ctrl-C. The others finish the file that they are on.
-    pool = ProcessPoolExecutor(
-        min(workers, len(jobs)), get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    )
+    pool = ProcessPoolExecutor(min(workers, len(jobs)), get_context("spawn"), _follow_parent)
+    done = 0
     try:
-        for done, outcome in enumerate(pool.map(partial(_attempt, work), jobs), 1):
+        for future in [pool.submit(_attempt, work, job) for job in jobs]:
+            outcome, done = future.result(), done + 1
             show(done / len(jobs))
             yield outcome
     except BrokenExecutor:
         raise VoxscoreError("a worker was killed, perhaps for want of memory. Try fewer --jobs.") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        if done < len(jobs):  # a recording in hand may take minutes more
+            for worker in active_children():
+                worker.terminate()
+        pool.shutdown()
 
 
 def run(
@@ -125,10 +159,11 @@ def run(
 ) -> None:
     """A bad recording is named, and the rest go on. `then` gets what was written. A failure exits with 1."""
     written = []
-    with progress_bar("Listening") as show:
-        for job, outcome in zip(
-            jobs, _outcomes(jobs, work, workers or os.cpu_count() or 1, show), strict=True
-        ):
+    with (
+        progress_bar("Listening") as show,
+        closing(_outcomes(jobs, work, workers or os.cpu_count() or 1, show)) as outcomes,
+    ):
+        for job, outcome in zip(jobs, outcomes, strict=True):
             if isinstance(outcome, VoxscoreError):
                 complain(outcome)
                 continue

@@ -1,17 +1,33 @@
 """Talking to the person at the terminal. Results go to standard output, and the rest to standard error."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from time import monotonic
-from typing import TextIO
+from typing import IO, TextIO
+
+from voxscore_scoring.errors import VoxscoreError
 
 _PATIENCE_S = 1.0
 
 
+def silence(stream: IO[str]) -> None:
+    """Discard all that is written from now on, and what is buffered, which would fail again at exit."""
+    with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def _print(text: str, stream: TextIO) -> None:
+    """When the reader has gone, as after `| head`, the work goes on unseen: there may be files to write."""
     encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    except OSError as error:
+        silence(stream)
+        if not isinstance(error, BrokenPipeError):
+            raise VoxscoreError(f"cannot print the results: {error.strerror}. Send them elsewhere.") from None
 
 
 def say(text: str) -> None:
@@ -28,6 +44,22 @@ def warn(text: str) -> None:
 
 def complain(error: object) -> None:
     _print(f"error: {error}", sys.stderr)
+
+
+def forget_keys() -> None:
+    """Call this before a question, so that an Enter pressed to end the singing does not answer it."""
+    if not sys.stdin.isatty():
+        return
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        with suppress(OSError, termios.error):
+            termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
 def counted(number: int, noun: str) -> str:

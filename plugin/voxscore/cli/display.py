@@ -9,6 +9,7 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
+from voxscore.cli.console import silence
 from voxscore_bridge.reports import Meter
 from voxscore_scoring.events import Event, NoteOn
 from voxscore_scoring.units import note_name
@@ -71,6 +72,7 @@ class _Console(Console):
     def on_broken_pipe(self) -> None:
         """Rich would exit here, before the take is written up."""
         self.quiet = True
+        silence(self.file)
 
 
 def note_line(note: NoteOn) -> str:

@@ -13,7 +13,7 @@ from voxscore.cli.groups import grouped
 from voxscore.cli.hearing import hearing, microphone
 from voxscore.formats import format_of
 from voxscore.settings import Settings, check_choice
-from voxscore_bridge.atomic import write_atomically
+from voxscore_bridge.atomic import real_path, write_atomically
 from voxscore_bridge.routing import Routing
 from voxscore_scoring.errors import VoxscoreError
 
@@ -56,7 +56,7 @@ def find(
     check_choice("mode", mode, MODES)
     kind = format_of(output, FORMATS) if output else ""
     sources: list[Path | None] = [*recordings] if recordings else [None]
-    if output and (len(sources) > 1 or (sources[0] and output.resolve() == sources[0].resolve())):
+    if output and (len(sources) > 1 or (sources[0] and real_path(output) == real_path(sources[0]))):
         raise VoxscoreError(
             "-o draws the match of one query, into a file of its own. Give one, and another name."
         )
@@ -124,7 +124,8 @@ def _listing(matches: Sequence["Match"]) -> str:
 
     lines = []
     for rank, match in enumerate(matches, 1):
-        place = f"bars {max(match.first_bar, 1)}-{max(match.last_bar, 1)}"
+        first, last = max(match.first_bar, 1), max(match.last_bar, 1)
+        place = f"bar {first}" if first == last else f"bars {first}-{last}"
         place = f"{clock(match.start_s)}-{clock(match.end_s)}" if match.recording else place
         notes = " ".join(match.notes[:_NOTES_SHOWN]) + " ..." * (len(match.notes) > _NOTES_SHOWN)
         lines += [

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voxscore.cli.console import counted, say
+from voxscore.cli.console import counted, forget_keys, say
 from voxscore.presets import guided
 from voxscore.presets.guided import Course
 from voxscore_bridge.call_and_response import Booth
@@ -37,6 +37,7 @@ def piano_roll(exercise: Exercise) -> str:
 
 def _choose(question: str, choices: str) -> str:
     """Enter gives the first choice. q, or the end of the input, interrupts."""
+    forget_keys()
     while True:
         try:
             answer = input(f"{question} ").strip().lower()[:1] or choices[0]

@@ -11,6 +11,7 @@ from voxscore.score_settings import ScoreSettings, write_down
 from voxscore.settings import Settings, resolved
 from voxscore.takes import Progress, hear, open_audio
 from voxscore_bridge import corpora, melody_files, tune_index
+from voxscore_bridge.atomic import real_path
 from voxscore_bridge.audio_files import AUDIO_SUFFIXES
 from voxscore_bridge.tune_index import Entry, Line
 from voxscore_bridge.tunes import Bar, MelodyNote, Tune
@@ -40,7 +41,7 @@ def is_recording(path: Path) -> bool:
 def index_path(name: str | os.PathLike[str]) -> Path:
     if name == ESSEN:
         return home() / "index" / f"{ESSEN}.npz"
-    digest = hashlib.sha256(os.fsencode(Path(name).expanduser().resolve())).hexdigest()
+    digest = hashlib.sha256(os.fsencode(real_path(Path(name).expanduser()))).hexdigest()
     return home() / "index" / f"{digest[:16]}.npz"
 
 
@@ -76,7 +77,7 @@ def open_library(name: str | os.PathLike[str], progress: Progress | None = None)
 
 
 def _files_in(place: Path, warn: Callable[[str], None]) -> Iterator[Path]:
-    if not os.path.exists(root := place.expanduser().resolve()):  # noqa: PTH110 (Path.exists can raise)
+    if not os.path.exists(root := real_path(place.expanduser())):  # noqa: PTH110 (Path.exists can raise)
         raise VoxscoreError(f"there is no library {place}. Give a folder of tunes or takes, or {ESSEN}.")
     if root.is_file():
         yield root
