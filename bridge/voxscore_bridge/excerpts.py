@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import pairwise
 
 from voxscore_bridge.tunes import Bar, MelodyNote, Tune
 from voxscore_scoring.intent.types import Key
@@ -27,9 +28,11 @@ class Excerpt:
 
 
 def bars_of(tune: Tune) -> list[Bar]:
-    """The bar of each note."""
-    starts = [bar.beat for bar in tune.bars]
-    return [tune.bars[max(bisect_right(starts, note.beat + 0.05) - 1, 0)] for note in tune.notes]
+    """The bar of each note. An upbeat that is repeated belongs to the bar that it completes."""
+    later = (bar for before, bar in pairwise(tune.bars) if bar.number or bar.beat > before.beat + 0.05)
+    bars = [*tune.bars[:1], *later]
+    starts = [bar.beat for bar in bars]
+    return [bars[max(bisect_right(starts, note.beat + 0.05) - 1, 0)] for note in tune.notes]
 
 
 def _melody(notes: Sequence[MelodyNote], bar: Bar) -> tuple[Melody, list[int]]:

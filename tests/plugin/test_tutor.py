@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 from contextlib import closing
+from itertools import groupby
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -122,7 +123,8 @@ def test_attempts_are_kept_and_train_a_preset(run, air, home):
         ("air.abc --show --bars 9-12", "1 to 6"),
         ("air.abc --show --bars two", "5-8"),
         ("air.abc --show --part alto", "1 Part 1"),
-        ("air.abc --show --tempo nan", "20 to 300"),
+        ("air.abc --show --tempo nan", "not a tempo"),
+        ("air.abc --show --tempo 900", "20 to 300"),
         ("air.abc --show --key Em", "is major"),
         ("air.abc --show --transpose 90", "out of range"),
         ("air.abc --show --tune 2", "no tune 2"),
@@ -156,3 +158,27 @@ def test_singing_to_the_tutor_and_the_finder_through_jack(need, air):
         found = answer("find --library air.abc --seconds 5", "Sing now", 0.4)["matches"]
     assert marks["tuning"] == "fixed" and [mark["pitch"] for mark in marks["marks"]] == ["right"] * 9
     assert found[0]["notes"][:3] == ["A3", "D4", "E4"]
+
+
+@pytest.mark.parametrize(
+    ("bars", "sung"),
+    [("1-2", [0, 1, 2]), ("6-8", [6, 7, 8]), ("1-8", [0, *range(1, 8), *range(1, 9)])],
+)
+def test_repeats_stay_within_the_chosen_bars(bars, sung):
+    assert [bar for bar, _ in groupby(choose(Choice(bars=bars, repeats=True)).excerpt.bars)] == sung
+
+
+@pytest.mark.parametrize(("typed", "tempo"), [("92,5", "92.5"), ("q.=60", "90"), ("66 bpm", "66")])
+def test_a_tempo_is_typed_as_for_a_score(run, typed, tempo):
+    assert f"tempo {tempo}\n" in run("tutor", "--show", "--bars", "1", "--tempo", typed)[1]
+
+
+def test_marks_that_are_not_kept_can_still_be_opened(run, home, monkeypatch):
+    opened = []
+    monkeypatch.setattr("webbrowser.open", lambda address: opened.append(address) or True)
+    Path("air.abc").write_text(ABC)
+    sung = sing(tune(LINE, tempo_bpm=120), Singer(), seed=1)
+    soundfile.write("air.wav", sung.audio, sung.sample_rate)
+    assert run("tutor", "air.abc", "air.wav", "--no-keep", "--open")[0] == 0
+    assert opened == [(home / "practice.svg").as_uri()]
+    assert "notes right" in (home / "practice.svg").read_text()

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from voxscore.cli.console import counted, remark, say, warn
+from voxscore.cli.console import counted, forget_keys, remark, say, warn
 from voxscore.cli.groups import grouped
 from voxscore.cli.hearing import hearing, microphone
 from voxscore.formats import format_of
 from voxscore.settings import Settings
 from voxscore.tutor.choice import Choice
-from voxscore_bridge.atomic import write_atomically
+from voxscore.typed import parse_tempo
+from voxscore_bridge.atomic import real_path, write_atomically
 from voxscore_bridge.routing import Routing
 from voxscore_presets.home import home
 from voxscore_scoring.errors import VoxscoreError
@@ -37,7 +38,7 @@ def _choice(
         str | None, Option(metavar="NAME|N", help="Such as alto. By default, the melody.")
     ] = None,
     bars: Annotated[str | None, Option(metavar="A-B", help="Only these bars, such as 5-8.")] = None,
-    tempo: Annotated[float | None, Option(metavar="BPM", help="Quarter notes a minute.")] = None,
+    tempo: Annotated[str | None, Option(metavar="BPM", help="Quarter notes a minute, or q.=60.")] = None,
     key: Annotated[str | None, Option("--key", metavar="KEY", help="Move it to this tonic: Eb.")] = None,
     transpose: Annotated[int, Option(metavar="N", help="Move it by semitones. -12 is an octave down.")] = 0,
     repeats: Annotated[bool, Option("--repeats", help="Sing the repeats.")] = False,
@@ -48,7 +49,7 @@ def _choice(
         tune=tune,
         part=part,
         bars=bars,
-        tempo=tempo,
+        tempo=None if tempo is None else parse_tempo(tempo),
         key=key,
         transpose=transpose,
         repeats=repeats,
@@ -124,7 +125,7 @@ def tutor(
     else:
         if session.output:
             format_of(session.output, FORMATS)
-            if session.output.resolve() == Path(choice.melody).resolve():
+            if real_path(session.output) == real_path(Path(choice.melody)):
                 raise VoxscoreError(
                     f"{session.output} is the melody, and would be overwritten. Choose another."
                 )
@@ -166,6 +167,7 @@ def _browse(path: Path, session: _Session) -> None:
 
 
 def _asked(question: str) -> bool:
+    forget_keys()
     remark(question)
     answer = sys.stdin.readline()
     return bool(answer) and not answer.strip().lower().startswith("q")
@@ -221,15 +223,16 @@ def _mark(
                 where = f"bar {row['bar']}" if row["bar"] else "upbeat"
                 say(f"  {where:<8} {row['name'] or '':<4} {sheets.describe(mark)}")
         say("\n".join(["To work on:", *(f"  {line}" for line in verdict.advice)]))
-    picture, tell = session.output, remark if session.as_json else say
+    output = session.output or (home() / "practice.svg" if session.browser and not session.keep else None)
+    picture, tell = output, remark if session.as_json else say
     if session.keep:
         singer = session.singer or str(settings.preset or "")
         attempt = attempts.keep(verdict, audio, sample_rate=rate, singer=singer)
         picture = picture or attempt.picture
         if len(series := attempts.progress(attempts.history(warn, singer=singer))[-1]) > 1:
             tell(f"So far: {_trend(series)}")
-    if session.output:
-        write_atomically(session.output, sheets.score(verdict, format_of(session.output, FORMATS)))
+    if output:
+        write_atomically(output, sheets.score(verdict, format_of(output, FORMATS)))
     if picture:
         tell(f"Marks  {picture}")
         _browse(picture, session)

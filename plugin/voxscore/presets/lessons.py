@@ -58,4 +58,4 @@ def lessons_in(folder: Path, left_out: Callable[[str], None]) -> Iterator[Lesson
                 raise VoxscoreError(f"it has no {take.stem}.mid or {take.stem}.musicxml beside it")
             yield lesson_from(open_audio(take), read_tune(melodies[take.stem.casefold()]))
         except VoxscoreError as error:
-            left_out(f"{take.name} is left out: {str(error).rstrip('.')}.")
+            left_out(f"{Path(folder.name, take.name)} is left out: {str(error).rstrip('.')}.")

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 
 from voxscore.export.text import printable
@@ -68,7 +69,7 @@ def choose(choice: Choice) -> Piece:
     names = [printable(part.part) or f"Part {i}" for i, part in enumerate(parts, 1)]
     tune = sung_part(parts) if choice.part is None else parts[_part_index(choice.part, names)]
     numbers = [bar.number for bar in bars_of(tune)]
-    first, end = _span(choice.bars, numbers)
+    first, end = _span(choice.bars, numbers, repeats=choice.repeats)
     if end - first > _MOST_NOTES:
         raise VoxscoreError(f"{title} has {end - first} notes. Choose some of its bars, as in --bars 1-16.")
     chosen = excerpt(tune, first, end)
@@ -112,7 +113,7 @@ def _part_index(asked: str, names: Sequence[str]) -> int:
     raise VoxscoreError(f'there is no part "{asked}". Give a number or a name: {listed}.')
 
 
-def _span(bars: str | None, numbers: Sequence[int]) -> tuple[int, int]:
+def _span(bars: str | None, numbers: Sequence[int], *, repeats: bool) -> tuple[int, int]:
     if bars is None:
         return 0, len(numbers)
     found = re.fullmatch(r"\s*([0-9]{0,6})\s*([-–:]?)\s*([0-9]{0,6})\s*", bars)
@@ -125,6 +126,9 @@ def _span(bars: str | None, numbers: Sequence[int]) -> tuple[int, int]:
         raise VoxscoreError(
             f"there are no notes in bars {bars}. Choose from {max(min(numbers), 1)} to {max(numbers)}."
         )
+    if repeats:  # one that leaves these bars is not taken
+        runs = groupby(enumerate(inside), lambda pair: pair[1] - pair[0])
+        inside = max(([i for _, i in run] for _, run in runs), key=len)
     return inside[0], inside[-1] + 1
 
 
