@@ -67,7 +67,3 @@ class Stream:
     def pitch(self) -> float | None:
         """The present pitch as a fractional MIDI number, or None if there is no voice."""
         return self._engine.pitch
-
-
-def engine_of(stream: Stream) -> LiveEngine:
-    return stream._engine

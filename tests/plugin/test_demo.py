@@ -62,8 +62,8 @@ def test_musescore_plays_the_tune_back(demo, need, tmp_path):
 
 def test_pyo_changes_nothing_in_the_events():
     performance = perform()
-    rate, direct = performance.sample_rate, Stream(performance.sample_rate)
-    through_pyo = [r for r in stream_through_pyo(performance, Stream(rate)) if not isinstance(r, Meter)]
+    direct = Stream(performance.sample_rate)
+    through_pyo = [r for r in stream_through_pyo(performance) if not isinstance(r, Meter)]
     assert len(through_pyo) >= len(MELODY)
     assert through_pyo == direct.push(performance.audio) + direct.flush()
 

@@ -14,9 +14,10 @@ _SPEED = 2  # on a terminal, against real time: slow enough to follow
 
 def demo(out_dir: _OutDir = Path("voxscore-demo")) -> None:
     """Hear a synthesised singer and write the score. Needs no microphone."""
-    from voxscore import ScoreSettings, Stream, transcribe
+    from voxscore import ScoreSettings, Settings, transcribe
     from voxscore.cli.display import NoteDisplay
     from voxscore.live.demo import TITLE, perform, stream_through_pyo, wav_bytes
+    from voxscore.stream import warm
     from voxscore_bridge.atomic import write_atomically
     from voxscore_bridge.reports import Meter
 
@@ -24,10 +25,10 @@ def demo(out_dir: _OutDir = Path("voxscore-demo")) -> None:
     say("The first run compiles the engine, which takes a moment.")
     performance, audio = perform(), out_dir / "demo.wav"
     write_atomically(audio, wav_bytes(performance))
-    stream = Stream(performance.sample_rate)
+    warm(performance.sample_rate, Settings())
     with NoteDisplay() as display:
         began = time.monotonic()
-        for report in stream_through_pyo(performance, stream):
+        for report in stream_through_pyo(performance):
             display.show(report)
             if display.animated and isinstance(report, Meter):
                 time.sleep(max(began + report.time_s / _SPEED - time.monotonic(), 0))

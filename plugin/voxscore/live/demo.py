@@ -6,7 +6,8 @@ from contextlib import closing
 
 import soundfile
 
-from voxscore.stream import Stream, engine_of
+from voxscore.settings import Settings
+from voxscore.stream import make_engine
 from voxscore_bridge.listener import Listener
 from voxscore_bridge.pyo_server import ManualInput
 from voxscore_bridge.reports import Meter
@@ -35,9 +36,10 @@ def wav_bytes(performance: Performance) -> bytes:
     return file.getvalue()
 
 
-def stream_through_pyo(performance: Performance, stream: Stream) -> Iterator[Event | Meter]:
+def stream_through_pyo(performance: Performance) -> Iterator[Event | Meter]:
     """What a live session would report, as fast as it is asked for."""
-    listener = Listener(Instrument(engine_of(stream), performance.sample_rate, Expression()))
+    engine = make_engine(performance.sample_rate, Settings())
+    listener = Listener(Instrument(engine, performance.sample_rate, Expression()))
     with closing(ManualInput(performance.sample_rate)) as server:
         server.start(listener.hear)
         step = _BLOCKS_PER_METER * server.block_size
