@@ -101,3 +101,11 @@ def test_a_key_pressed_before_a_question_does_not_answer_it(monkeypatch):
         forget_keys()
         keys.write(b"q\n")
         assert typed.readline() == "q\n"
+
+
+def test_a_recording_that_may_not_be_read_does_not_stop_the_batch(run, monkeypatch):
+    allowed = os.access
+    monkeypatch.setattr(os, "access", lambda path, *how: str(path) != "a.wav" and allowed(path, *how))
+    Path("a.wav").chmod(0)
+    run("pitch", "a.wav", "b.wav")
+    assert Path("b.csv").exists()

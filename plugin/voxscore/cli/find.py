@@ -26,7 +26,8 @@ _NOTES_SHOWN = 16
 @grouped(settings=hearing, routing=microphone)
 def find(
     recordings: Annotated[
-        list[Path] | None, Argument(metavar="[AUDIO]...", help="What to look for. Without any, you sing.")
+        list[Path] | None,
+        Argument(metavar="[AUDIO]...", readable=False, help="What to look for. Without any, you sing."),
     ] = None,
     library: Annotated[
         list[str] | None,

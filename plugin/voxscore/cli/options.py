@@ -5,8 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Recordings = Annotated[
-    list[Path], Argument(metavar="AUDIO...", help="Recordings, in any common format. - is standard input.")
+Recordings = Annotated[  # one that cannot be read fails alone, when its turn comes
+    list[Path],
+    Argument(
+        metavar="AUDIO...", readable=False, help="Recordings, in any common format. - is standard input."
+    ),
 ]
 Output = Annotated[
     Path | None,
