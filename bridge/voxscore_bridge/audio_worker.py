@@ -5,6 +5,7 @@ its input closes, which also happens when its parent dies. Both ends are the sam
 is pickled. pyo does not outlive a change in JACK, so then this process ends and another takes over.
 """
 
+import faulthandler
 import gc
 import os
 import sys
@@ -26,6 +27,7 @@ from voxscore_scoring.errors import VoxscoreError
 _TICK_S = 0.04
 _LOOK_EVERY_S = 0.25
 _STALL_S = 10.0
+_CLOSING_S = 3.0
 
 
 def _serve(parent: Parent) -> None:
@@ -55,22 +57,30 @@ def _serve(parent: Parent) -> None:
                 audio.backend, audio.source, audio.sample_rate, audio.block_size, wiring.midi.name, desk.take
             )
         )
+        last: Stopped | Interrupted = Stopped()
         try:
             _watch(wiring, desk, conductor, parent)
-        except AudioLost as lost:  # said at once, since pyo may crash as it closes
-            _fall_silent(wiring, desk)
-            time.sleep(wiring.drain_s)
-            parent.tell(wiring.legacy())
-            parent.part(Interrupted(str(lost)))
-        finally:
-            _fall_silent(wiring, desk)
-            audio.close()  # first, as rtmidi keeps the GIL while it waits for JACK, which waits for pyo
+        except AudioLost as lost:
+            last = Interrupted(str(lost))
+        except Exception as error:
+            last = _failure(error)
+        # All that matters is done and said before pyo closes, since it may crash or hang as it does.
+        audio.stop()
+        desk.listener.finish()
+        desk.close()
+        if isinstance(last, Stopped):  # otherwise the successor tidies up, once there is someone to hear it
+            wiring.midi.panic()
+        time.sleep(wiring.drain_s)
+        parent.tell(wiring.legacy())
+        parent.part(last)
+        faulthandler.dump_traceback_later(_CLOSING_S, exit=True)  # this needs no GIL
+        audio.close()  # first, as rtmidi keeps the GIL while it waits for JACK, which waits for pyo
 
 
-def _fall_silent(wiring: Wiring, desk: Desk) -> None:
-    wiring.audio.stop()
-    desk.listener.finish()
-    desk.close()
+def _failure(error: Exception) -> Stopped:
+    if isinstance(error, VoxscoreError):
+        return Stopped(str(error))
+    return Stopped(f"a fault in voxscore stopped the audio. Please report this:\n{traceback.format_exc()}")
 
 
 def _wait_for_jack(parent: Parent) -> JackGraph | None:
@@ -125,12 +135,8 @@ def main() -> None:
             serve_plugins(parent)
         else:
             _serve(parent)
-    except VoxscoreError as error:
-        last = Stopped(str(error))
-    except Exception:
-        last = Stopped(
-            f"a fault in voxscore stopped the audio. Please report this:\n{traceback.format_exc()}"
-        )
+    except Exception as error:
+        last = _failure(error)
     parent.part(last)
     os._exit(0)  # all is closed, and the audio libraries' own exit handlers can hang once JACK has gone
 

@@ -125,6 +125,20 @@ def test_a_signal_in_mid_note_leaves_nothing_sounding(studio, patched, long_note
     assert command.errors == ""
 
 
+def test_a_pyo_that_hangs_as_it_closes_spoils_nothing(studio, patched, long_note, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import ctypes, voxscore_bridge.pyo_server as server\n"
+        "server.AudioInput.close = lambda self: ctypes.PyDLL(None).sleep(100)  # and keeps the GIL\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    command = patched("--record", tmp_path)
+    studio.start(long_note)
+    wait_for(lambda: studio.sounding == [62], "the note")
+
+    assert (command.stop(), command.errors, studio.sounding) == (0, "", [])
+    assert (tmp_path / "take-001.wav").exists()
+
+
 def test_an_existing_port_a_channel_and_two_at_once(server, studio, live, phrase):
     idle = live("--channel", "2", on=server)
     idle.wait_until_listening()

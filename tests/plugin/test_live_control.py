@@ -195,7 +195,7 @@ def test_kill_9_of_the_audio_process_loses_no_note_off_and_under_a_second(server
         wait_for(lambda: not studio.sounding, "the note-off")
         command.wait_until_listening(times=2)
         studio.play(PHRASE.audio)
-        assert command.stop() == 0
+        assert command.stop() == 0, command.errors
         assert "warning: the audio process ended unexpectedly" in command.output
 
     assert (studio.notes, studio.sounding) == ([62, *MELODY], [])
@@ -227,7 +227,7 @@ def test_jack_dies_comes_back_at_another_rate_and_changes_its_block_size(need, t
         command.wait_until_listening(times=3)
         studio.play(easy_singing(MELODY, sample_rate=44_100).audio)
 
-        assert command.stop() == 0
+        assert command.stop() == 0, command.errors
         assert [line for line in command.output.splitlines() if "warning" in line and "block size" in line]
         assert "44100 Hz, 2048 frames" in command.output
         assert (studio.notes[-4:], studio.sounding) == (MELODY, [])
